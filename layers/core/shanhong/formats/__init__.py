@@ -1,0 +1,1 @@
+"""One reader or writer for each wire format: bytes to domain objects and back."""

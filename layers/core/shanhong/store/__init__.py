@@ -1,0 +1,1 @@
+"""DynamoDB, S3 and SNS: the only place that knows keys."""
