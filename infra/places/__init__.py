@@ -1,0 +1,1 @@
+"""Builds the division table and the boundaries that `shanhong.places` reads."""
