@@ -1,0 +1,71 @@
+"""Who is calling, and what they may touch."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from shanhong.domain import regions
+from shanhong.domain.errors import ForbiddenError
+
+
+class Role(StrEnum):
+    COUNTY = "county"
+    AGENCY = "agency"
+    PARTNER = "partner"
+    VIEWER = "viewer"
+    ADMIN = "admin"
+
+
+@dataclass(frozen=True, slots=True)
+class Principal:
+    """The holder of a key or of a console session.
+
+    `name` is the source of what it sends. `grants` are regions outside its own whose warnings and
+    readings, and nothing else, it may read. `rights` are a signed-in user's named permissions.
+    """
+
+    id: str
+    name: str
+    role: Role
+    region: str
+    grants: tuple[str, ...] = ()
+    rights: frozenset[str] = frozenset()
+    username: str = ""
+
+    def covers(self, region: str, *, shared: bool = False) -> bool:
+        areas = (self.region, *self.grants) if shared else (self.region,)
+        return any(regions.contains(area, region) for area in areas)
+
+    def require_region(self, region: str, *, shared: bool = False) -> None:
+        if not self.covers(region, shared=shared):
+            raise ForbiddenError(
+                f"{region} 不在您的辖区 {self.region} 之内",
+                f"{region} is outside your region {self.region}",
+            )
+
+    def require_role(self, *roles: Role) -> None:
+        """An admin may do whatever another role may."""
+        if self.role is not Role.ADMIN and self.role not in roles:
+            needed = ", ".join(dict.fromkeys((*roles, Role.ADMIN)))
+            raise ForbiddenError(
+                f"角色 {self.role} 无权执行此操作，需要：{needed}",
+                f"role {self.role} may not do this; it takes one of: {needed}",
+            )
+
+
+@dataclass(frozen=True, slots=True)
+class ApiKey:
+    """A key as stored. The token itself is shown once and never kept."""
+
+    id: str
+    name: str
+    role: Role
+    region: str
+    token_sha256: str
+    created_at: datetime
+    created_by: str
+    revoked_at: datetime | None = None
+
+    @property
+    def principal(self) -> Principal:
+        return Principal(self.id, self.name, self.role, self.region)

@@ -1,0 +1,147 @@
+"""The one XML parser: lenient about encodings and names, closed to DTDs, entities and the network."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from lxml import etree
+
+from shanhong.domain.findings import Finding, UnreadableError, error, repair
+from shanhong.domain.messages import MAX_BODY_BYTES, TOO_LARGE
+from shanhong.formats.encoding import decode
+
+Element = etree._Element  # lxml has no public name for the type
+
+MAX_DEPTH = 32
+MAX_ELEMENTS = 100_000
+
+_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>", re.IGNORECASE)
+_PROLOG = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_TOO_DEEP = "boolean(" + "/*" * (MAX_DEPTH + 1) + ")"
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    root: Element
+    findings: list[Finding]
+
+
+def parse(body: bytes) -> Document:
+    """Parse a sender's bytes, keeping line numbers. Raises `UnreadableError` with the cause."""
+    if len(body) > MAX_BODY_BYTES:
+        raise UnreadableError(too_large(len(body)))
+    text, findings = decode(body)
+    text = _prepared(text, findings)
+    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, encoding="utf-8")
+    try:
+        root = etree.fromstring(text.encode(), parser)
+    except etree.XMLSyntaxError as failure:
+        raise UnreadableError(_malformed(failure)) from None
+    if text.count("<") > MAX_DEPTH and root.xpath(_TOO_DEEP):
+        raise UnreadableError(_too_deep(None))
+    return Document(root, findings)
+
+
+def _prepared(text: str, findings: list[Finding]) -> str:
+    if declaration := _DECLARATION.match(text):
+        text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    if illegal := _ILLEGAL.search(text):
+        line = text.count("\n", 0, illegal.start()) + 1
+        text = xml_safe(text)
+        findings.append(
+            repair(
+                "control-character",
+                f"已删除 XML 不允许的控制字符 U+{ord(illegal[0]):04X}；请勿发送",
+                f"removed control character U+{ord(illegal[0]):04X}, which XML forbids; leave it out",
+                line,
+            )
+        )
+    if not text.strip():
+        raise UnreadableError(
+            error("empty", "报文为空；请把 XML 作为请求体发送", "the body is empty; send the XML as the body")
+        )
+    prolog = _PROLOG.match(text)
+    if prolog and text.startswith("<!", prolog.end()) and not text.startswith("<!--", prolog.end()):
+        raise UnreadableError(
+            error(
+                "dtd-forbidden",
+                "不接受 DOCTYPE（DTD 和实体）；请删除后重发",
+                "a DOCTYPE (DTD and entities) is not accepted; remove it",
+                prolog[0].count("\n") + 1,
+            )
+        )
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        raise UnreadableError(
+            error(
+                "too-many-elements",
+                f"元素超过 {MAX_ELEMENTS} 个；请分批发送",
+                f"more than {MAX_ELEMENTS} elements; send them in several messages",
+            )
+        )
+    return text
+
+
+def too_large(size: int) -> Finding:
+    return error(
+        TOO_LARGE,
+        f"报文 {size} 字节，超过 4 MB 上限；请分批发送",
+        f"the body is {size} bytes, past the limit of 4 MB; send it in several messages",
+    )
+
+
+def _too_deep(line: int | None) -> Finding:
+    return error(
+        "too-deep",
+        f"元素嵌套超过 {MAX_DEPTH} 层；请按报文格式发送",
+        f"elements are nested more than {MAX_DEPTH} deep; follow the message's layout",
+        line,
+    )
+
+
+def _malformed(failure: etree.XMLSyntaxError) -> Finding:
+    if "Excessive depth" in failure.msg:
+        return _too_deep(failure.lineno)
+    cause = xml_safe(failure.msg)[:200]
+    return error(
+        "not-xml",
+        f"不是格式正确的 XML（{cause}）；文本中的 < 和 & 请转义或放入 CDATA",
+        f"not well-formed XML ({cause}); escape < and & in text, or use CDATA",
+        failure.lineno,
+    )
+
+
+@lru_cache(maxsize=1024)
+def folded(tag: str) -> str:
+    """A tag or attribute name without its namespace, in lower case."""
+    return tag.rpartition("}")[2].lower()
+
+
+def name_of(element: Element) -> str:
+    """The folded name; empty for a comment or a processing instruction."""
+    return folded(tag) if isinstance(tag := element.tag, str) else ""
+
+
+def children(element: Element) -> dict[str, list[Element]]:
+    """Child elements by folded name, so that prefix, letter case and order do not matter."""
+    found: dict[str, list[Element]] = {}
+    for child in element:
+        if name := name_of(child):
+            found.setdefault(name, []).append(child)
+    return found
+
+
+def attributes(element: Element) -> dict[str, str]:
+    return {folded(name): value.strip() for name, value in element.items()}
+
+
+def text_of(element: Element) -> str:
+    """All the text inside an element, without comments, markup or padding."""
+    if len(element) == 0:
+        return (element.text or "").strip()
+    return str(element.xpath("string()")).strip()
+
+
+def xml_safe(text: str) -> str:
+    """Text without the characters that no XML document may hold."""
+    return _ILLEGAL.sub("", text)

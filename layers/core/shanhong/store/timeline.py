@@ -1,0 +1,60 @@
+"""Items by region, newest first: the `by_place` and `by_province` indexes."""
+
+import hashlib
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from shanhong.domain import regions
+from shanhong.store import partitions
+from shanhong.store.items import Item, sortable
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where and when an item belongs. A short `label` lets a list skip items without fetching them."""
+
+    region: str
+    at: datetime
+    label: str = ""
+
+
+def file_under(item: Item, place: Place) -> None:
+    unique = hashlib.blake2b(f"{item.pk}|{item.sk}".encode(), digest_size=6).hexdigest()
+    item.place_pk = f"{item.kind}#{regions.county_of(place.region)[:6]}"
+    item.province_pk = f"{item.kind}#{partitions.province(place.region)}"
+    item.at = f"{sortable(place.at)}|{unique}|{place.region}|{place.label}"
+
+
+def label_of(entry: Item) -> str:
+    return entry.at.split("|", 3)[3]
+
+
+def position(since: datetime | None, until: datetime | None) -> tuple[str, str]:
+    return sortable(since) if since else "0", sortable(until) + "~" if until else "~"
+
+
+def entries(
+    model: type[Item], kind: str, region: str, bounds: tuple[str, str], *, covering: bool, page_size: int
+) -> Iterator[Item]:
+    """Index entries inside the region; with `covering`, also those filed under a division above it."""
+    low, high = bounds
+    if low > high:
+        return
+    above = [code for code in regions.ancestors(regions.county_of(region)) if covering]
+    if regions.is_county_or_below(region):
+        sources = [(model.by_place, code[:6]) for code in (region, *above)]
+    else:
+        names = (*partitions.provinces_in(region), *([partitions.NATIONAL] if above else []))
+        sources = [(model.by_province, name) for name in names]  # type: ignore[misc]
+    streams = [
+        index.query(
+            f"{kind}#{name}", model.at.between(low, high), scan_index_forward=False, page_size=page_size
+        )
+        for index, name in sources
+    ]
+    related = regions.overlaps if covering else regions.contains
+    for entry in heapq.merge(*streams, key=lambda entry: entry.at, reverse=True):
+        if related(region, entry.at.split("|", 3)[2]):
+            yield entry
