@@ -1,0 +1,54 @@
+"""SNS delivery to partners: dead-letter queues, which ministack lacks, and queues made without a policy."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from ministack.services import sns, sqs
+
+
+def install() -> None:
+    allows = sqs.queue_policy_allows
+
+    def allows_or_has_no_policy(arn: str, *caller: str) -> bool:
+        # A queue made in one line to try the hub out receives warnings. On AWS it needs a policy.
+        queue = sqs._queue_by_arn(arn)
+        return bool(queue) and (not queue["attributes"].get("Policy") or bool(allows(arn, *caller)))
+
+    sqs.queue_policy_allows = allows_or_has_no_policy
+    sns._deliver_to_sqs = _with_dead_letters_for_queues(sns._deliver_to_sqs)
+    sns._http_post_sync = _with_dead_letters_for_http(sns._http_post_sync, sns._deliver_to_sqs)
+
+
+def _with_dead_letters_for_queues(deliver: Callable[..., None]) -> Callable[..., None]:
+    def deliver_or_park(endpoint: str, *message: Any, topic_arn: str, **details: Any) -> None:
+        if not sqs.queue_policy_allows(endpoint, "sns.amazonaws.com", topic_arn, topic_arn.split(":")[4]):
+            endpoint = _dead_letter_queue(topic_arn, endpoint) or endpoint
+        deliver(endpoint, *message, topic_arn=topic_arn, **details)
+
+    return deliver_or_park
+
+
+def _with_dead_letters_for_http(
+    post: Callable[..., int], to_queue: Callable[..., None]
+) -> Callable[..., int]:
+    def post_or_park(endpoint: str, payload: str, kind: str, *rest: Any, **options: Any) -> int:
+        status = 0
+        try:
+            status = post(endpoint, payload, kind, *rest, **options)
+        finally:
+            if kind == "Notification" and not 200 <= status < 300:
+                for topic in sns._topics:
+                    if queue := _dead_letter_queue(topic, endpoint):
+                        to_queue(queue, payload, False, payload, topic_arn=topic)
+        return status
+
+    return post_or_park
+
+
+def _dead_letter_queue(topic_arn: str, endpoint: str) -> str | None:
+    for subscription in sns._topic_by_arn_any_scope(topic_arn)["subscriptions"]:
+        policy = subscription.get("attributes", {}).get("RedrivePolicy")
+        if policy and subscription["endpoint"] == endpoint:
+            return str(json.loads(policy)["deadLetterTargetArn"])
+    return None
