@@ -1,0 +1,1 @@
+"""The county-side uploader behind `shanhong send`. Standard library only."""
