@@ -79,8 +79,16 @@ def test_statistics_count_every_level_under_one_of_four_colours():
     assert json.loads(hydrology.to_json(feed(*floods, drought)))["Statis"] == {
         "Time": "2026-07-18 07:30",
         "Total": 8,
-        **{"Flood": 7, "Flood_red": 2, "Flood_orange": 1, "Flood_yellow": 1, "Flood_blue": 3},
-        **{"Drought": 1, "Drought_red": 0, "Drought_orange": 0, "Drought_yellow": 1, "Drought_blue": 0},
+        "Flood": 7,
+        "Flood_red": 2,
+        "Flood_orange": 1,
+        "Flood_yellow": 1,
+        "Flood_blue": 3,
+        "Drought": 1,
+        "Drought_red": 0,
+        "Drought_orange": 0,
+        "Drought_yellow": 1,
+        "Drought_blue": 0,
     }
 
 
