@@ -1,7 +1,6 @@
 """The data folder of a local stack."""
 
 import json
-import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
