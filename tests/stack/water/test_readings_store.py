@@ -1,0 +1,35 @@
+from datetime import datetime, timedelta
+
+from shanhong.domain.records import Reading
+from shanhong.domain.times import BEIJING
+from shanhong.services import readings
+
+MIDNIGHT = datetime(2026, 7, 18, tzinfo=BEIJING)
+
+
+def rain(county, station, hour, mm, late=0):
+    at = MIDNIGHT + timedelta(hours=hour)
+    return Reading(county, station, "降雨", "mm", 60, at, mm, at + timedelta(minutes=late))
+
+
+def totals(county):
+    start, end = MIDNIGHT - timedelta(hours=2), MIDNIGHT + timedelta(hours=2)
+    observed = readings.observe(readings.stations_in(county), start, end)
+    return {station.code: seen.rain.total(start, end) for station, seen in observed}
+
+
+def test_batches_give_the_same_readings_in_any_order_and_however_often(stack):
+    for county, order in (("421121000000000", (0, 1)), ("421122000000000", (1, 0, 1, 0))):
+        batches = [rain(county, "S1", -1, 3), rain(county, "S1", 1, 90)], [rain(county, "s1", 1, 9, late=5)]
+        for index in order:
+            readings.record(batches[index])
+        assert totals(county) == {"S1": 12}
+
+
+def test_a_report_larger_than_one_item_is_kept_whole(stack):
+    county = "421123000000000"
+    minutes = [MIDNIGHT + timedelta(minutes=n) for n in range(1, 121)]
+    readings.record(
+        Reading(county, f"S{n}", "降雨", "mm", 1, at, 0.5, at) for n in range(30) for at in minutes
+    )
+    assert totals(county) == {f"S{n}": 60 for n in range(30)}
