@@ -18,7 +18,7 @@ from shanhong.domain.records import Reading
 from shanhong.domain.times import in_beijing
 from shanhong.store.collection import Collection, Key, Table
 
-_ROWS_A_BATCH = 1500
+_BYTES_A_BATCH = 300_000
 _CURRENT = timedelta(days=1)
 
 # Station, item, unit, minutes, at, value, reported at.
@@ -84,8 +84,9 @@ def mark_checked(batches: Iterable[Batch]) -> None:
 
 
 def _batches(scope: str, shelf: str, day: str, rows: list[_Row]) -> Iterator[Batch]:
-    for first in range(0, len(rows), _ROWS_A_BATCH):
-        some = tuple(rows[first : first + _ROWS_A_BATCH])
+    size = _BYTES_A_BATCH // max(len(msgspec.json.encode(row)) for row in rows)
+    for first in range(0, len(rows), size):
+        some = tuple(rows[first : first + size])
         digest = hashlib.blake2b(msgspec.json.encode(some), digest_size=12).hexdigest()
         # A back-fill of old readings is history: it must not wake anyone.
         current = any(row[6] - row[4] < _CURRENT for row in some)
