@@ -17,6 +17,8 @@ LOCK_OUT = timedelta(minutes=15)
 IDLE_LIMIT = timedelta(hours=2)
 # A 24-hour shift and its handover: nobody is signed out in the middle of the night.
 SESSION_LIMIT = timedelta(hours=26)
+# On the phone that the account is bound to: a leader woken at night types no password.
+DEVICE_LIMIT = timedelta(days=7)
 
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._-]{1,31}")
 _USER_PREFIX = "user:"
@@ -174,6 +176,8 @@ class Session:
 
     @property
     def expires_at(self) -> datetime:
+        if self.device:
+            return self.started_at + DEVICE_LIMIT
         return min(self.started_at + SESSION_LIMIT, self.seen_at + IDLE_LIMIT)
 
 

@@ -34,10 +34,12 @@ def check_password(username: str, password: str, now: datetime, ip: str = "") ->
     return accounts.user_of(account)
 
 
-def sign_in(username: str, password: str, now: datetime, ip: str = "") -> tuple[str, SignedIn]:
+def sign_in(
+    username: str, password: str, now: datetime, ip: str = "", device: str = ""
+) -> tuple[str, SignedIn]:
     """A new session's token, and who it belongs to."""
     user = check_password(username, password, now, ip)
-    token, session = sessions.start(user, now)
+    token, session = sessions.start(user, now, device)
     audit.record(user, "登录", user.region, now, ip=ip)
     return token, SignedIn(user, session)
 

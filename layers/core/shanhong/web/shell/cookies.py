@@ -1,5 +1,6 @@
 """The session cookie, and the token that must come with it on every write."""
 
+import re
 import secrets
 
 from fastapi import Request, Response
@@ -14,6 +15,9 @@ from shanhong.services.users.sessions import SignedIn
 SESSION_COOKIE = "shanhong_session"
 CSRF_HEADER = "X-CSRF-Token"
 
+# A sign-in form has no session to be tied to, so it is tied to a cookie of its own.
+_FORM_COOKIE = "shanhong_form"
+_FORM_TOKEN = re.compile(r"[\w-]{32}", re.ASCII)
 _READS = ("GET", "HEAD", "OPTIONS")
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
 
@@ -63,8 +67,8 @@ def set_cookie(request: Request, response: Response, name: str, value: str, seco
     )
 
 
-def set_session(request: Request, response: Response, token: str) -> None:
-    set_cookie(request, response, SESSION_COOKIE, token, int(SESSION_LIMIT.total_seconds()))
+def set_session(request: Request, response: Response, token: str, seconds: int | None = None) -> None:
+    set_cookie(request, response, SESSION_COOKIE, token, seconds or int(SESSION_LIMIT.total_seconds()))
 
 
 def clear_session(request: Request, response: Response) -> None:
@@ -72,6 +76,20 @@ def clear_session(request: Request, response: Response) -> None:
     if token := request.cookies.get(SESSION_COOKIE):
         sessions.end(token)
     set_cookie(request, response, SESSION_COOKIE, "", 0)
+
+
+def form_token(request: Request) -> str:
+    """The CSRF token for a sign-in form. The response that shows the form calls `keep_form_token`."""
+    held = request.cookies.get(_FORM_COOKIE, "")
+    return held if _FORM_TOKEN.fullmatch(held) else secrets.token_urlsafe(24)
+
+
+def keep_form_token(request: Request, response: Response, token: str) -> None:
+    set_cookie(request, response, _FORM_COOKIE, token, None)
+
+
+def require_form_token(request: Request, sent: str) -> None:
+    require_csrf(request, request.cookies.get(_FORM_COOKIE, ""), sent)
 
 
 def client_ip(request: Request) -> str:

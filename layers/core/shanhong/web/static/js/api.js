@@ -29,7 +29,7 @@ function parse(text) {
 }
 
 // XMLHttpRequest, because fetch cannot report an upload's progress.
-function request(method, address, { body, type, onProgress, timeout = TIMEOUT_MS } = {}) {
+function request(method, address, { body, type, onProgress, timeout = TIMEOUT_MS, read = parse } = {}) {
   return new Promise((resolve, reject) => {
     const call = new XMLHttpRequest();
     call.open(method, address);
@@ -39,15 +39,18 @@ function request(method, address, { body, type, onProgress, timeout = TIMEOUT_MS
     if (type) call.setRequestHeader("Content-Type", type);
     if (onProgress) call.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     call.onloadend = () => {
-      const answer = parse(call.responseText);
-      if (call.status >= 200 && call.status < 300) resolve(answer);
-      else reject(new ApiError(call.status, answer));
+      if (call.status >= 200 && call.status < 300) resolve(read(call.responseText));
+      else reject(new ApiError(call.status, parse(call.responseText)));
     };
     call.send(body);
   });
 }
 
 export const get = (path, params) => request("GET", url(path, params));
+
+/** This page as the server would draw it now. */
+export const getSelf = () =>
+  request("GET", location.href, { read: (text) => new DOMParser().parseFromString(text, "text/html") });
 
 /** Every item of a paged list. */
 export async function getAll(path, params) {

@@ -55,10 +55,11 @@ function addNames(L, map, layers) {
   declutter();
 }
 
-function shade(layers, levels) {
+function shade(layers, levels, { covering = false } = {}) {
   for (const layer of layers) {
     const prefix = prefixOf(layer.feature.properties.code);
-    const ranks = Object.entries(levels).filter(([code]) => code.startsWith(prefix)).map(([, level]) => RANKS.indexOf(level));
+    const concerns = ([code]) => code.startsWith(prefix) || (covering && prefix.startsWith(prefixOf(code)));
+    const ranks = Object.entries(levels).filter(concerns).map(([, level]) => RANKS.indexOf(level));
     const level = RANKS[Math.max(...ranks)];
     if (level) layer.getElement().dataset.level = level;
     else delete layer.getElement().dataset.level;
@@ -67,7 +68,8 @@ function shade(layers, levels) {
 
 /**
  * Draws the region. `onSelect(code)` makes subdivisions clickable.
- * `shade({code: level})` colours each by the highest level inside it; `fit()` returns to the opening view.
+ * `shade({code: level})` colours each by the highest level inside it, or with `{covering: true}` also
+ * over it. `fit()` returns to the opening view.
  */
 export async function createMap(element, { region, onSelect, names = true } = {}) {
   const { L } = window;
@@ -96,5 +98,5 @@ export async function createMap(element, { region, onSelect, names = true } = {}
   addOutline(L, map, places);
   if (places.lines) addInset(L, map, places);
   if (names && layers.length > 1) addNames(L, map, layers);
-  return { map, L, places, fit, shade: (levels) => shade(layers, levels) };
+  return { map, L, places, fit, shade: (levels, options) => shade(layers, levels, options) };
 }
