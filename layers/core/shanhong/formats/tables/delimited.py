@@ -8,7 +8,7 @@ from itertools import islice
 
 from shanhong.domain.findings import UnreadableError
 from shanhong.domain.tables import UnreadableFileError
-from shanhong.formats import encoding
+from shanhong.formats.encoding import decode
 from shanhong.formats.tables.grid import Grid, Limits
 
 _SEPARATORS = ",\t;|，； "
@@ -25,7 +25,7 @@ def _text(data: bytes) -> str:
         little = head[1::2].count(0) >= head[::2].count(0)
         return data.decode("utf-16-le" if little else "utf-16-be", "replace")
     try:
-        text, _ = encoding.decode(data)
+        text, _ = decode(data)
     except UnreadableError as failure:
         raise UnreadableFileError(
             failure.finding.code, failure.finding.message, failure.finding.line

@@ -1,7 +1,7 @@
 """The rows under a header: each one typed and kept, or rejected with its bad cells named."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from shanhong.domain.findings import quoted
 from shanhong.domain.tables import CellFinding, Column, Kind, Row, Sheet, Value
@@ -79,14 +79,14 @@ def read_sheet(grid: Grid, header: Header, findings: Findings) -> Sheet | None:
 
 
 def distinct_rows(
-    rows: list[Row], key: Sequence[str], sheet: str, findings: Findings
+    rows: list[Row], key: Sequence[str], sheet: str, findings: Findings, spell: Callable[[Value], str] = str
 ) -> tuple[list[Row], int]:
     """Drops repeats. Rows with one key and different values are all rejected: nothing says which is right."""
     if not key:
         return rows, 0
-    groups: dict[tuple[Value, ...], list[Row]] = defaultdict(list)
+    groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
     for row in rows:
-        groups[tuple(row.values[column] for column in key)].append(row)
+        groups[tuple(spell(row.values[column]) for column in key)].append(row)
     kept, rejected = [], 0
     for first, *others in groups.values():
         if all(other.values == first.values for other in others):

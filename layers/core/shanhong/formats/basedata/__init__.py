@@ -1,0 +1,1 @@
+"""Shapefiles, zipped deliveries and the types of uploaded files."""

@@ -1,0 +1,1 @@
+"""Importing base data and files, and answering from them."""
