@@ -38,9 +38,9 @@ class Deployment:
 
 async def deploy(admin_token: str) -> Deployment:
     document = template.load()
-    for name, function in template.functions(document).items():
+    for function in template.functions(document).values():
         if not (paths.PROJECT / function["CodeUri"]).is_dir():
-            del document["Resources"][name]
+            function.pop("Events", None)
     functions = template.functions(document)
     folders = {name: Path(function["CodeUri"]).name for name, function in functions.items()}
     await _package(document)

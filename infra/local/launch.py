@@ -83,6 +83,7 @@ def _isolate(aws_port: int) -> None:
         MINISTACK_HOST=HOST,
         MINISTACK_REGION=REGION,
         LAMBDA_EXECUTOR="local",
+        LAMBDA_ACCOUNT_CONCURRENCY="1000",
         PERSIST_STATE="0",
         S3_PERSIST="0",
         USE_SSL="0",

@@ -68,8 +68,10 @@ def source_version() -> float:
 
 
 def _start(name: str) -> None:
-    function = lambda_svc._functions[name]
-    worker, _ = lambda_runtime.acquire_worker(name, function["config"], function["code_zip"])
+    # A function with an alias is called through it, and each version has processes of its own.
+    alias = next(iter(lambda_svc._functions[name].get("aliases") or ()), None)
+    function, config = lambda_svc._get_func_record_for_qualifier(name, alias)
+    worker, _ = lambda_runtime.acquire_worker(name, config, function["code_zip"], config["Version"])
     try:
         lambda_runtime.ensure_spawned(worker)
     except RuntimeError as error:

@@ -1,0 +1,1 @@
+"""Builds the Lambda layer, and checks what was built."""
