@@ -53,6 +53,10 @@ class Principal:
             )
 
 
+# The sender of a file that is checked without a hub.
+OFFLINE = Principal("offline", "offline", Role.ADMIN, regions.NATION)
+
+
 @dataclass(frozen=True, slots=True)
 class ApiKey:
     """A key as stored. The token itself is shown once and never kept."""

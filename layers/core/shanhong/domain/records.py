@@ -118,15 +118,8 @@ class Response(Reported):
     remark: str = ""
 
 
-RESPONSE_FIGURES = (
-    "work_groups",
-    "work_group_members",
-    "rescuers",
-    "to_evacuate",
-    "evacuated",
-    "trapped",
-    "rescued",
-)
+EFFORT_FIGURES = ("work_groups", "work_group_members", "rescuers")
+RESPONSE_FIGURES = ("to_evacuate", "evacuated", "trapped", "rescued")
 DAMAGE_FIGURES = ("dead", "missing", "houses_collapsed")
 
 

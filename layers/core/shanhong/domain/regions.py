@@ -9,6 +9,8 @@ from functools import lru_cache
 
 LENGTHS = (2, 4, 6, 9, 12, 15)
 NATION = "0" * 15
+# No such county exists. The canary reports from it, and nothing national lists or counts what it sends.
+CANARY = "909090".ljust(15, "0")
 
 
 def normalise(code: str) -> str:

@@ -1,9 +1,10 @@
 """One model for county warnings, weather signals, emergency alerts and hydrological warnings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from itertools import pairwise
 from typing import Any, Literal
 
 from shanhong.domain import regions as divisions
@@ -111,6 +112,7 @@ class HazardWarning:
     shapes: tuple[Shape, ...] = ()
     stations: tuple[str, ...] = ()
     public_since: datetime | None = None
+    raised_at: datetime | None = None
     closed_at: datetime | None = None
     superseded_at: datetime | None = None
     superseded_by: str | None = None
@@ -160,6 +162,11 @@ class WarningFilter:
             and warning.concerns(self.region)
             and (self.where is None or self.where(warning))
         )
+
+
+def last_raised(history: Sequence[Step]) -> datetime | None:
+    rises = [after.at for before, after in pairwise(history) if after.level.rank > before.level.rank]
+    return rises[-1] if rises else None
 
 
 def urgency(warning: HazardWarning) -> tuple[int, float, str]:

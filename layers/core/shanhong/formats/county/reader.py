@@ -1,0 +1,144 @@
+"""Read a county message. Which of the eight it is follows from the records that it holds."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from typing import TypeVar
+
+from shanhong.domain import regions
+from shanhong.domain.findings import UnreadableError, error, note, quoted
+from shanhong.domain.messages import Parsed
+from shanhong.domain.records import CountyReport
+from shanhong.formats import values, xml
+from shanhong.formats.county import records
+from shanhong.formats.county.fields import Context, Fields, convert, station_code
+
+T = TypeVar("T")
+
+_BY_NAMESPACE = {"warnrealinf": 1, "warnmsginf": 5, "respinf": 6, "respfeedbackinf": 7, "disasterinf": 8}
+
+
+def read(body: bytes, received_at: datetime) -> Parsed[CountyReport]:
+    return read_document(xml.parse(body), received_at)
+
+
+def read_document(document: xml.Document, received_at: datetime) -> Parsed[CountyReport]:
+    """Raises `UnreadableError` if the root is unusable; a bad record only adds a finding."""
+    root, context = document.root, Context(received_at, list(document.findings))
+    if xml.name_of(root) != "root":
+        name = quoted(str(root.tag).rpartition("}")[2])
+        raise UnreadableError(
+            error(
+                "unknown-format",
+                f"根元素是 {name}，县级报文的根元素应为 root；其他预警请发往 /v1/alerts",
+                f"the root element is {name}, and a county message's is root; send alerts to /v1/alerts",
+                root.sourceline,
+            )
+        )
+    given = xml.attributes(root)
+    context.reporter = regions.county_of(
+        convert("root/@ADCD", given.get("adcd", ""), values.parse_region, root)
+    )
+    report = CountyReport(
+        context.reporter, convert("root/@time", given.get("time", ""), context.past_time, root)
+    )
+    number = _Walk(context, report).run(root)
+    if not report and all(finding.level != "error" for finding in context.findings):
+        context.findings.append(
+            note("no-records", "报文中没有记录", "the message holds no records", root.sourceline)
+        )
+    findings = tuple(sorted(context.findings, key=lambda finding: finding.line or 0))
+    return Parsed(f"county-{number}", report, len(report), findings, report.reporter, report.reported_at)
+
+
+class _Walk:
+    def __init__(self, context: Context, report: CountyReport) -> None:
+        self.context = context
+        self.report = report
+        self.has_alarms = False
+
+    def run(self, root: xml.Element) -> int:
+        """Fill the report, and return the message's number."""
+        top, report = Fields(root, self.context), self.report
+        warnings, stations = (
+            self._listed(top, "WarnRecords_R", "WarnRecord"),
+            self._listed(top, "STs_R", "ST"),
+        )
+        self._collect(warnings, records.warning, report.warnings)
+        for station in stations:
+            try:
+                self._station(Fields(station, self.context))
+            except UnreadableError as failure:
+                self.context.findings.append(failure.finding)
+        held = {
+            1: bool(warnings and stations),
+            2: bool(warnings),
+            3: self.has_alarms,
+            4: bool(stations),
+            5: self._collect(top.elements("MessageInfo"), records.text, report.texts),
+            6: self._collect(top.elements("Response_R"), records.response, report.responses),
+            7: self._collect(top.elements("RespFeedback_R"), records.feedback, report.feedback),
+            8: self._collect(top.elements("Disaster_Statistics_R"), records.damage, report.damage),
+        }
+        top.finish()
+        namespace = str(root.tag).partition("}")[0].lstrip("{").lower()
+        return next((number for number, present in held.items() if present), _BY_NAMESPACE.get(namespace, 1))
+
+    def _listed(self, parent: Fields, wrapper: str, name: str) -> list[xml.Element]:
+        found = parent.elements(name)
+        for element in parent.elements(wrapper):
+            fields = Fields(element, self.context)
+            found += fields.elements(name)
+            fields.finish()
+        return found
+
+    def _collect(
+        self, elements: list[xml.Element], read: Callable[[Fields, datetime], T], into: list[T]
+    ) -> bool:
+        for element in elements:
+            fields = Fields(element, self.context)
+            try:
+                into.append(read(fields, self.report.reported_at))
+            except UnreadableError as failure:
+                self.context.findings.append(failure.finding)
+            else:
+                fields.finish()
+        return bool(elements)
+
+    def _station(self, fields: Fields) -> None:
+        # A platform that fills in the template leaves an empty alarm in place for a quiet station.
+        alarms = [element for element in fields.elements("STWarnRecord_R") if xml.text_of(element)]
+        self.has_alarms |= bool(alarms)
+        code = fields.required("STCD", station_code)
+        self._collect(alarms, partial(records.alarm, station=code), self.report.alarms)
+        for group in fields.elements("WarnRealData_R"):
+            try:
+                self._readings(Fields(group, self.context), code)
+            except UnreadableError as failure:
+                self.context.findings.append(failure.finding)
+        fields.finish()
+
+    def _readings(self, group: Fields, station: str) -> None:
+        context = self.context
+        time = xml.attributes(group.element).get("time") or group.text("Time")
+        for element in group.elements("Val"):
+            if not xml.text_of(element):
+                context.once(
+                    note(
+                        "empty-value",
+                        "Val 为空，按缺测处理",
+                        "an empty Val is read as unknown",
+                        element.sourceline,
+                    )
+                )
+                continue
+            at = convert("WarnRealData_R/@Time", time, context.past_time, group.element).replace(
+                microsecond=0
+            )
+            try:
+                self.report.readings.append(
+                    records.reading(element, context, self.report.reported_at, station, at)
+                )
+            except UnreadableError as failure:
+                context.findings.append(failure.finding)
+        group.finish()
