@@ -35,6 +35,9 @@ class Bucket:
         found = self._call("head_object", key)
         return None if found is None else int(found["ContentLength"])
 
+    def metadata(self, key: str) -> dict[str, str]:
+        return dict(aws.client("s3").head_object(Bucket=self.name, Key=key)["Metadata"])
+
     def delete(self, key: str) -> None:
         aws.client("s3").delete_object(Bucket=self.name, Key=key)
 

@@ -224,11 +224,13 @@ class Collection(Generic[T]):
         until: datetime | None = None,
         *,
         covering: bool = False,
+        label: Callable[[str], bool] | None = None,
     ) -> Iterator[T]:
         """The whole timeline of a region and period, unpaged."""
         bounds = timeline.position(since, until)
         found = timeline.entries(self.model, self.kind, region, bounds, covering=covering, page_size=1000)
-        return (self.from_item(item) for item in self._fetched(found, 100))
+        wanted = (entry for entry in found if label is None or label(timeline.label_of(entry)))
+        return (self.from_item(item) for item in self._fetched(wanted, 100))
 
     def due(self, now: datetime) -> Iterator[T]:
         """Documents whose `due_at` has come; within each shard the longest overdue first."""

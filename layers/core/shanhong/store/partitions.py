@@ -16,6 +16,8 @@ SHARDS = tuple(str(number) for number in range(8))
 
 def province(region: str) -> str:
     """The partition of a region. Codes of no known province share one, so readers can list them all."""
+    if region[:6] == regions.CANARY[:6]:
+        return "canary"
     return region[:2] if region[:2] in PROVINCES else _OTHER
 
 

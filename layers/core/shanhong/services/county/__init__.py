@@ -1,0 +1,1 @@
+"""County reports: from bytes to stored records, and back out."""

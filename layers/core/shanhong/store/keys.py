@@ -1,0 +1,12 @@
+"""API keys, by id and by region."""
+
+from shanhong.domain.access import ApiKey
+from shanhong.store.collection import Collection, Key, Place, Table
+
+KEYS = Collection(
+    "key",
+    ApiKey,
+    Table.OFFICE,
+    key=lambda key: Key(key.id),
+    place=lambda key: Place(key.region, key.created_at),
+)

@@ -1,0 +1,148 @@
+"""The message log, and the archive of the bytes as they were sent."""
+
+import base64
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import msgspec
+from pynamodb.exceptions import UpdateError
+from pynamodb.expressions.update import Action
+
+from shanhong.domain.messages import Message, Outcome
+from shanhong.store.blobs import ARCHIVE
+from shanhong.store.collection import Collection, Key, Page, Place, Table, sortable
+from shanhong.store.items import Item
+
+# The stream has this long to apply a message before the sweep does.
+GRACE = timedelta(seconds=45)
+
+# `due_at` of a processed entry. Removing the attribute instead would let a repeat put it back.
+_NEVER = "~"
+_WRITTEN_ONCE = ("kind", "fv", "rev", "body", "place_pk", "province_pk", "at", "due_pk", "due_at")
+
+
+class _Log(Collection[Message]):
+    def from_item(self, item: Item) -> Message:
+        last_at, _, last_ip = (item.last_seen or "").partition("|")
+        return replace(
+            super().from_item(item),
+            processed=item.due_at in (None, _NEVER),
+            repeats=int(item.seen or 1) - 1,
+            last_received_at=datetime.fromisoformat(last_at) if last_at else None,
+            last_ip=last_ip,
+        )
+
+
+LOG = _Log(
+    "message",
+    Message,
+    Table.MESSAGES,
+    key=lambda message: Key(message.id),
+    place=lambda message: Place(
+        message.region, message.received_at, f"{message.receipt.status}|{message.sender.name}"
+    ),
+    due_at=lambda message: (
+        None if message.receipt.status is Outcome.REJECTED else message.received_at + GRACE
+    ),
+)
+
+
+def _archive_key(message_id: str) -> str:
+    return f"messages/{message_id}"
+
+
+def archive(message: Message, body: bytes) -> None:
+    """Each submission is a version of the object, and its metadata says who sent it and when."""
+    envelope = replace(message, receipt=replace(message.receipt, findings=()))
+    metadata = {"entry": base64.b64encode(msgspec.json.encode(envelope)).decode()}
+    ARCHIVE.put(_archive_key(message.id), body, metadata=metadata)
+
+
+def archived() -> Iterator[Message]:
+    """Log entries rebuilt from the archive alone: each as last sent, and without its findings."""
+    for key in ARCHIVE.keys(_archive_key("")):
+        yield msgspec.json.decode(base64.b64decode(ARCHIVE.metadata(key)["entry"]), type=Message)
+
+
+def append(message: Message) -> bool:
+    """Log a submission in one write, and say whether it was the first with this id."""
+    item = LOG.to_item(message)
+    actions: list[Action] = [
+        getattr(Item, name).set(getattr(Item, name) | value)
+        for name in _WRITTEN_ONCE
+        if (value := getattr(item, name)) is not None
+    ]
+    rev = item.rev
+    item.update(
+        [*actions, Item.seen.add(1), Item.last_seen.set(f"{message.received_at.isoformat()}|{message.ip}")]
+    )
+    return item.rev == rev
+
+
+def get(message_id: str) -> Message | None:
+    return LOG.get(Key(message_id))
+
+
+def from_stream(pk: str, sk: str) -> Message | None:
+    return LOG.get(LOG.key_of(pk, sk))
+
+
+def raw(message_id: str) -> bytes:
+    if (body := ARCHIVE.get(_archive_key(message_id))) is None:
+        raise LookupError(f"message {message_id} is logged but not in the archive")
+    return body
+
+
+def raw_url(message_id: str) -> str:
+    return ARCHIVE.download_url(_archive_key(message_id))
+
+
+def mark_processed(message_id: str) -> None:
+    _set_due(message_id, _NEVER)
+
+
+def postpone(message_id: str, until: datetime) -> None:
+    _set_due(message_id, sortable(until))
+
+
+def _set_due(message_id: str, due_at: str) -> None:
+    try:
+        LOG.blank(Key(message_id)).update([Item.due_at.set(due_at)], Item.due_at < _NEVER)
+    except UpdateError as failure:
+        if failure.cause_response_code != "ConditionalCheckFailedException":
+            raise
+
+
+def page(
+    region: str,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    source: str | None = None,
+    status: Outcome | None = None,
+    since: datetime | None = None,
+    until: datetime | None = None,
+) -> Page[Message]:
+    """Newest first. `duplicate` picks the entries that were sent more than once."""
+    repeated = status is Outcome.DUPLICATE
+
+    def wanted(label: str) -> bool:
+        outcome, _, name = label.partition("|")
+        return source in (None, name) and (
+            outcome != Outcome.REJECTED if repeated else status in (None, outcome)
+        )
+
+    return LOG.timeline(
+        region,
+        limit=limit,
+        cursor=cursor,
+        since=since,
+        until=until,
+        label=wanted if source or status else None,
+        where=(lambda message: message.repeats > 0) if repeated else None,
+    )
+
+
+def within(region: str, since: datetime | None = None, until: datetime | None = None) -> Iterator[Message]:
+    return LOG.within(region, since, until)
