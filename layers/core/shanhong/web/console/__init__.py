@@ -1,0 +1,1 @@
+"""The duty console. Each module with a `router` is mounted."""
