@@ -1,0 +1,1 @@
+"""Alerts as agencies exchange them, and how a chain of them becomes one warning."""
