@@ -21,7 +21,6 @@ SESSION_LIMIT = timedelta(hours=26)
 DEVICE_LIMIT = timedelta(days=7)
 
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._-]{1,31}")
-_USER_PREFIX = "user:"
 
 
 class Right(StrEnum):
@@ -116,12 +115,14 @@ class User:
     @property
     def principal(self) -> Principal:
         role = Role.ADMIN if self.can(Right.ADMINISTER) else Role.VIEWER
-        return Principal(_USER_PREFIX + self.username, self.label, role, self.region, rights=self.rights)
+        return Principal(
+            f"user:{self.username}", self.label, role, self.region, rights=self.rights, username=self.username
+        )
 
 
 def username_of(principal: Principal) -> str | None:
     """The user behind a principal; None for a key."""
-    return principal.id.removeprefix(_USER_PREFIX) if principal.id.startswith(_USER_PREFIX) else None
+    return principal.username or None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

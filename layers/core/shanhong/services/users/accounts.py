@@ -12,7 +12,7 @@ from shanhong.domain.errors import ConflictError, InvalidError, NotFoundError
 from shanhong.domain.users import Account, Right, User, UserRole
 from shanhong.services import audit
 from shanhong.services.users import passwords, roles
-from shanhong.store.collection import Key
+from shanhong.store.collection import Key, Page
 from shanhong.store.users import ACCOUNTS, ALL, ATTEMPTS
 
 
@@ -48,6 +48,12 @@ def stored_within(region: str) -> list[Account]:
 def within(region: str) -> list[User]:
     known = {role.id: role for role in roles.concerning(region)}
     return [account.user(known.get(account.role)) for account in stored_within(region)]
+
+
+def page(region: str, *, limit: int, cursor: str | None = None) -> Page[Account]:
+    return ACCOUNTS.page(
+        ALL, limit=limit, cursor=cursor, where=lambda each: regions.contains(region, each.region)
+    )
 
 
 def none_yet() -> bool:
@@ -159,7 +165,7 @@ def _manageable(admin: Principal, account: Account | None) -> Account:
 
 
 def _refuse_self(admin: Principal, username: str) -> None:
-    if users.username_of(admin) == username:
+    if admin.username == username:
         raise ConflictError(
             "不能停用、删除自己，也不能改动自己的辖区或管理权限；请由另一位管理员操作",
             "you cannot disable, delete, move or demote yourself; ask another administrator",

@@ -7,7 +7,7 @@ from fastapi import Request, Response
 
 from shanhong import clock
 from shanhong.domain.access import Principal
-from shanhong.domain.errors import ForbiddenError
+from shanhong.domain.errors import ForbiddenError, UnauthenticatedError
 from shanhong.domain.users import SESSION_LIMIT
 from shanhong.services.users import sessions
 from shanhong.services.users.sessions import SignedIn
@@ -35,6 +35,15 @@ def session_principal(request: Request) -> Principal | None:
         return None
     require_csrf(request, signed_in.session.csrf, request.headers.get(CSRF_HEADER, ""))
     return signed_in.user.principal
+
+
+def required(request: Request) -> SignedIn:
+    """A dependency for API routes that only a person may call, never a key."""
+    signed_in = current(request)
+    if signed_in is None:
+        raise UnauthenticatedError("请先登录", "sign in first")
+    require_csrf(request, signed_in.session.csrf, request.headers.get(CSRF_HEADER, ""))
+    return signed_in
 
 
 async def csrf_sent(request: Request) -> str:

@@ -119,6 +119,7 @@ def environment() -> Environment:
         here=_here,
         static=lambda name: _url(assets.path_of(name)),
         tiles=tiles,
+        words=wording,
         view=_CurrentView(),
     )
     return jinja

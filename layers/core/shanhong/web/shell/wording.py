@@ -1,6 +1,7 @@
 """How values read on a page or in an export. An unknown value is a dash, never a zero."""
 
 from datetime import datetime
+from urllib.parse import quote
 
 from shanhong import places
 from shanhong.domain import regions
@@ -32,11 +33,28 @@ def place(code: str) -> str:
     return place_names.name(regions.normalise(code))
 
 
+def station_path(station: str, county: str) -> str:
+    return f"/console/water/stations/{quote(station, safe='')}?region={county}"
+
+
 def full_place(code: str) -> str:
     code = regions.normalise(code)
     below_county = [own for own in regions.lineage(code) if own != regions.county_of(own)]
     return places.full_name(regions.county_of(code)) + place_names.joined(below_county)
 
+
+FIGURES = {
+    "work_groups": ("下派工作组", "个"),
+    "work_group_members": ("工作组人员", "人"),
+    "rescuers": ("投入人员", "人"),
+    "to_evacuate": ("需转移", "人"),
+    "evacuated": ("已转移", "人"),
+    "trapped": ("受围困", "人"),
+    "rescued": ("已解救", "人"),
+    "dead": ("死亡", "人"),
+    "missing": ("失踪", "人"),
+    "houses_collapsed": ("倒塌房屋", "间"),
+}
 
 FILTERS = {
     "time": time,
