@@ -15,7 +15,7 @@ def register(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "convert",
         help="write alerts in another dialect, offline",
-        description="Read QX/T 342, SZDB/Z 128, national, CAP or hydrology files and write them in one dialect.",
+        description="Write QX/T 342, SZDB/Z 128, national, CAP or hydrology files in one dialect.",
         epilog="Give an Update or a Cancel together with the earlier files of its chain: the Chinese "
         "dialects form references from their content. Exit status 1 if anything was left out.",
     )

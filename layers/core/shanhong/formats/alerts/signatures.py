@@ -1,7 +1,9 @@
 """Enveloped XML signatures. Importing this module loads signxml, so import it late."""
 
 import copy
+import uuid
 from datetime import datetime
+from typing import Any
 
 from cryptography import x509
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -16,12 +18,35 @@ from signxml import (  # type: ignore[attr-defined]
     XMLVerifier,
 )
 from signxml.exceptions import InvalidCertificate, InvalidDigest, SignXMLException
+from signxml.processor import XMLSignatureProcessor
 
 from shanhong.domain.findings import UnreadableError, error
 from shanhong.formats import xml
+from shanhong.formats.alerts.qxt_reader import NAMESPACE
 from shanhong.formats.alerts.reading import SIGNATURE
 
 _MAX_SIGNATURES = 4
+
+
+class _Canonical(XMLSignatureProcessor):
+    """QX/T 342's namespace is a relative URI, which libxml2 will not canonicalise.
+
+    So it is made absolute for that step, under a name that no document can guess, and put back.
+    """
+
+    def _c14n(self, nodes: Any, algorithm: CanonicalizationMethod, inclusive_ns_prefixes: Any = None) -> Any:
+        relative, absolute = f'="{NAMESPACE}"'.encode(), f'="{uuid.uuid4().urn}"'.encode()
+        if isinstance(nodes, xml.Element) and relative in (text := etree.tostring(nodes, with_tail=False)):
+            nodes = etree.fromstring(text.replace(relative, absolute))
+        return super()._c14n(nodes, algorithm, inclusive_ns_prefixes).replace(absolute, relative)
+
+
+class _Signer(_Canonical, XMLSigner):
+    pass
+
+
+class _Verifier(_Canonical, XMLVerifier):
+    pass
 
 
 def verified(root: xml.Element, certificates: list[str], now: datetime) -> xml.Element:
@@ -64,7 +89,7 @@ def _verify(root: xml.Element, certificate: str, now: datetime) -> xml.Element:
         # XMLDSig's own default, which Java's signers rely on.
         default_reference_c14n_method=CanonicalizationMethod.CANONICAL_XML_1_0,
     )
-    result = XMLVerifier().verify(root, x509_cert=certificate, expect_config=expected, validate_schema=False)
+    result = _Verifier().verify(root, x509_cert=certificate, expect_config=expected, validate_schema=False)
     if isinstance(result, list) or result.signed_xml is None:
         raise ValueError("the signature does not cover one XML document")
     return result.signed_xml
@@ -115,7 +140,7 @@ def signed(document: bytes, pem: str) -> bytes:
     key = serialization.load_pem_private_key(pem.encode(), password=None)
     if not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey):
         raise ValueError("the signing key must be RSA or elliptic-curve")
-    signer = XMLSigner(
+    signer = _Signer(
         signature_algorithm=SignatureMethod.RSA_SHA256
         if isinstance(key, rsa.RSAPrivateKey)
         else SignatureMethod.ECDSA_SHA256,
