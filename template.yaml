@@ -34,6 +34,10 @@ Parameters:
     Type: String
     Default: ""
     Description: The name of a Secrets Manager secret with a PEM key and certificate. Empty leaves CAP unsigned.
+  RobotRelays:
+    Type: String
+    Default: ""
+    Description: Origins besides WeCom's and DingTalk's own that a group robot's webhook may have, with commas between.
   SmsProvider:
     Type: String
     Default: none
@@ -86,11 +90,10 @@ Parameters:
     Default: 0
     MinValue: 0
     Description: Provisioned concurrency of the ingest function. It is billed by the hour.
-  Emulated:
+  LocalUrl:
     Type: String
-    Default: "false"
-    AllowedValues: ["false", "true"]
-    Description: Set by `shanhong serve`, whose emulator has no TLS, WAF, AWS Backup or metrics. Leave it false.
+    Default: ""
+    Description: Set by `shanhong serve`, whose emulator has no TLS, WAF, AWS Backup or metrics. Leave it empty.
 
 Rules:
   NoSnsSmsInChina:
@@ -100,7 +103,7 @@ Rules:
         AssertDescription: The China regions have no SNS SMS. Set SmsProvider to gateway or none.
 
 Conditions:
-  OnAws: !Equals [!Ref Emulated, "false"]
+  OnAws: !Equals [!Ref LocalUrl, ""]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasBackups: !And [!Condition OnAws, !Not [!Equals [!Ref BackupDays, "0"]]]
   HasFirewall: !And [!Condition OnAws, !Equals [!Ref Firewall, "on"]]
@@ -294,6 +297,7 @@ Resources:
         Variables:
           SHANHONG_CAP_SENDER: !Ref CapSender
           SHANHONG_CAP_SIGNING_SECRET: !Ref CapSigningSecret
+          SHANHONG_ROBOT_RELAYS: !Ref RobotRelays
           SHANHONG_TILE_URL: !Ref TileUrl
           SHANHONG_TILE_CREDIT: !Ref TileCredit
       Policies:
@@ -303,29 +307,11 @@ Resources:
         - !Ref ReadArchive
         - !Ref UseFiles
         - !Ref PublishWarnings
+        - !Ref ManageSubscriptions
         - !If [SmsBySns, !Ref SendSms, !Ref AWS::NoValue]
         - !If [HasSmsSecret, !Ref ReadSmsSecret, !Ref AWS::NoValue]
         - Statement:
             - {Effect: Allow, Action: s3:PutObject, Resource: !Sub "${ArchiveBucket.Arn}/*"}
-            - Effect: Allow
-              Action:
-                - sns:Subscribe
-                - sns:Unsubscribe
-                - sns:GetSubscriptionAttributes
-                - sns:SetSubscriptionAttributes
-                - sns:ListSubscriptionsByTopic
-              Resource: [!Ref WarningsTopic, !Sub "${WarningsTopic}:*"]
-            # Each subscription has a dead-letter queue of its own: a raw dead letter does not say whose it is.
-            - Effect: Allow
-              Action:
-                - sqs:CreateQueue
-                - sqs:DeleteQueue
-                - sqs:GetQueueUrl
-                - sqs:GetQueueAttributes
-                - sqs:SetQueueAttributes
-                - sqs:ReceiveMessage
-                - sqs:DeleteMessage
-              Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${AWS::StackName}-undelivered-*
         - !If
           - SignsCap
           - Statement:
@@ -515,19 +501,50 @@ Resources:
           Type: SNS
           Properties:
             Topic: !Ref WarningsTopic
-            FilterPolicy: {to: [exists: false]}  # Tests and resends are for one subscription alone.
+            # Tests and resends name the one subscription that they are for.
+            FilterPolicy: {status: [actual], to: [exists: false]}
 
   DeliverFunction:
     Type: AWS::Serverless::Function
     Properties:
-      Description: Retries what upper hubs and group robots have not yet taken
+      Description: Retries upper hubs and robots, gathers dead letters, and finishes approved publications
       CodeUri: functions/deliver/
       MemorySize: 512
       Timeout: 120
-      Policies: [!Ref ReadMessages, !Ref ReadArchive, !Ref UseOffice, !Ref ReadRecords]
+      Policies:
+        - !Ref UseMessages
+        - !Ref ReadRecords
+        - !Ref UseOffice
+        - !Ref ReadArchive
+        - !Ref ManageSubscriptions
+        - Statement:
+            - {Effect: Allow, Action: s3:PutObject, Resource: !Sub "${ArchiveBucket.Arn}/*"}
       EventInvokeConfig: {MaximumRetryAttempts: 0}
       Events:
         EveryMinute: {Type: Schedule, Properties: {Schedule: rate(1 minute)}}
+
+  CanaryFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Description: Sends a test report through the gateway and waits for it to come out of SNS
+      CodeUri: functions/canary/
+      MemorySize: 256
+      Timeout: 90
+      Environment:
+        Variables:
+          SHANHONG_CANARY_URL:
+            !If [OnAws, !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live", !Ref LocalUrl]
+          SHANHONG_CANARY_QUEUE_URL: !Ref CanaryQueue
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:PutItem, dynamodb:DeleteItem]
+              Resource: !GetAtt OfficeTable.Arn
+              Condition: {ForAllValues:StringEquals: {dynamodb:LeadingKeys: ["key#0000000000000000"]}}
+            - {Effect: Allow, Action: [sqs:ReceiveMessage, sqs:DeleteMessage], Resource: !GetAtt CanaryQueue.Arn}
+      EventInvokeConfig: {MaximumRetryAttempts: 0}
+      Events:
+        EveryFiveMinutes: {Type: Schedule, Properties: {Schedule: rate(5 minutes)}}
 
   # ---------------------------------------------------------------- The data
 
@@ -745,6 +762,36 @@ Resources:
     Properties:
       KmsMasterKeyId: alias/aws/sns
 
+  CanaryQueue:
+    Type: AWS::SQS::Queue
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 600
+
+  CanaryQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      Queues: [!Ref CanaryQueue]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: {Service: sns.amazonaws.com}
+            Action: sqs:SendMessage
+            Resource: !GetAtt CanaryQueue.Arn
+            Condition: {ArnEquals: {aws:SourceArn: !Ref WarningsTopic}}
+
+  CanarySubscription:
+    Type: AWS::SNS::Subscription
+    Properties:
+      TopicArn: !Ref WarningsTopic
+      Protocol: sqs
+      Endpoint: !GetAtt CanaryQueue.Arn
+      RawMessageDelivery: true
+      FilterPolicy: {status: [test], regions: ["in:909090"]}
+
   # Pointers to the events a function gave up on. The sweep redoes the work from our own data.
   FailureQueue:
     Type: AWS::SQS::Queue
@@ -884,6 +931,32 @@ Resources:
             Action: sns:Publish
             Resource: !Ref WarningsTopic
 
+  ManageSubscriptions:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action:
+              - sns:Subscribe
+              - sns:Unsubscribe
+              - sns:GetSubscriptionAttributes
+              - sns:SetSubscriptionAttributes
+              - sns:ListSubscriptionsByTopic
+            Resource: [!Ref WarningsTopic, !Sub "${WarningsTopic}:*"]
+          # Each subscription has a dead-letter queue of its own: a raw dead letter does not say whose it is.
+          - Effect: Allow
+            Action:
+              - sqs:CreateQueue
+              - sqs:DeleteQueue
+              - sqs:GetQueueUrl
+              - sqs:GetQueueAttributes
+              - sqs:SetQueueAttributes
+              - sqs:ReceiveMessage
+              - sqs:DeleteMessage
+            Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${AWS::StackName}-undelivered-*
+
   # A phone number has no ARN, so "phones only" is written as "anything but a topic".
   SendSms:
     Type: AWS::IAM::ManagedPolicy
@@ -1016,6 +1089,45 @@ Resources:
       Dimensions: [{Name: service, Value: shanhong}]
       Statistic: Maximum
       Period: 300
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmsTopic]
+      OKActions: [!Ref AlarmsTopic]
+
+  UpperHubDownAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: OnAws
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}-UpperHubDown
+      AlarmDescription: "An upper hub has been unreachable for ten minutes. Runbook: UpperHubDown."
+      Namespace: !Ref AWS::StackName
+      MetricName: UpperHubDownSeconds
+      Dimensions: [{Name: service, Value: shanhong}]
+      Statistic: Maximum
+      Period: 300
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 600
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmsTopic]
+      OKActions: [!Ref AlarmsTopic]
+
+  FailedWorkAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Condition: OnAws
+    Properties:
+      AlarmName: !Sub ${AWS::StackName}-FailedWork
+      AlarmDescription: "A report, a stream record or a sweep's task failed, and is left for another try. Runbook: FailedWork."
+      Metrics:
+        - {Id: result, Expression: "SUM(METRICS())"}
+        - {Id: reports, ReturnData: false, MetricStat: {Stat: Sum, Period: 300, Metric: {Namespace: !Ref AWS::StackName,
+            MetricName: ReportsFailed, Dimensions: [{Name: service, Value: shanhong}]}}}
+        - {Id: records, ReturnData: false, MetricStat: {Stat: Sum, Period: 300, Metric: {Namespace: !Ref AWS::StackName,
+            MetricName: StreamRecordsFailed, Dimensions: [{Name: service, Value: shanhong}]}}}
+        - {Id: sweeps, ReturnData: false, MetricStat: {Stat: Sum, Period: 300, Metric: {Namespace: !Ref AWS::StackName,
+            MetricName: SweepFailures, Dimensions: [{Name: service, Value: shanhong}]}}}
       ComparisonOperator: GreaterThanThreshold
       Threshold: 0
       EvaluationPeriods: 1
@@ -1236,7 +1348,8 @@ Resources:
             "${SlowAnnouncementsAlarm.Arn}", "${RejectedReportsAlarm.Arn}", "${SilentCountiesAlarm.Arn}",
             "${GatewayErrorsAlarm.Arn}", "${PipelineErrorsAlarm.Arn}", "${OtherErrorsAlarm.Arn}",
             "${FunctionThrottlesAlarm.Arn}", "${TableThrottlesAlarm.Arn}", "${StreamLagAlarm.Arn}",
-            "${FailedEventsAlarm.Arn}", "${UndeliveredAlarm.Arn}"]}},
+            "${FailedEventsAlarm.Arn}", "${UndeliveredAlarm.Arn}",
+            "${UpperHubDownAlarm.Arn}", "${FailedWorkAlarm.Arn}"]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Reports",
             "region": "${AWS::Region}", "period": 60, "stat": "Sum", "metrics": [
               ["${AWS::StackName}", "ReportsAccepted", "service", "shanhong"],
@@ -1285,7 +1398,7 @@ Resources:
 Outputs:
   Url:
     Description: The hub's address
-    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+    Value: !If [OnAws, !Sub "https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live", !Ref LocalUrl]
   WarningsTopicArn:
     Description: The topic that a partner's queue policy must allow
     Value: !Ref WarningsTopic

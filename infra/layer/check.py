@@ -42,7 +42,7 @@ def _fits(site: Path) -> bool:
 
 
 def _runs(label: str, python: str, code: str, *folders: Path) -> bool:
-    """Run `code` with the standard library and `folders` alone; nothing installed on this machine is in reach."""
+    """Run `code` with the standard library and `folders` alone, out of reach of what is installed."""
     timed = f"import sys, time\nsys.path[:0] = sys.argv[1:]\nstart = time.perf_counter()\n{code}\n"
     timed += "print(f'imports in {(time.perf_counter() - start) * 1000:.0f} ms')"
     result = subprocess.run([python, "-I", "-S", "-B", "-c", timed, *folders], capture_output=True, text=True)

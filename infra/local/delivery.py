@@ -1,13 +1,25 @@
-"""SNS delivery to partners: dead-letter queues, which ministack lacks, and queues made without a policy."""
+"""Where ministack's SNS falls short: batch permissions, dead letters, and queues made without a policy."""
 
 import json
 from collections.abc import Callable
 from typing import Any
 
+from ministack.core import iam_actions
 from ministack.services import sns, sqs
 
 
+# IAM has no actions for these calls. AWS authorises each as its single form, and ministack does not.
+_BATCH_CALLS = ("sns:PublishBatch", "sqs:SendMessageBatch", "sqs:DeleteMessageBatch")
+
+
 def install() -> None:
+    action_of = iam_actions.extract_iam_action
+
+    def action_as_on_aws(*request: Any) -> Any:
+        action = action_of(*request)
+        return action.removesuffix("Batch") if action in _BATCH_CALLS else action
+
+    iam_actions.extract_iam_action = action_as_on_aws
     allows = sqs.queue_policy_allows
 
     def allows_or_has_no_policy(arn: str, *caller: str) -> bool:

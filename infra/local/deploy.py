@@ -21,7 +21,6 @@ from infra.errors import CommandError
 _STACK = "shanhong"
 _CODE_BUCKET = "shanhong-code"
 _AS_OWNER = {"authorization": "AWS4-HMAC-SHA256 Credential=test/20260101/us-east-1/s3/aws4_request"}
-_LOCAL_PARAMETERS = {"Emulated": "true"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Deployment:
     environment: dict[str, str]
 
 
-async def deploy(admin_token: str) -> Deployment:
+async def deploy(url: str, admin_token: str) -> Deployment:
     document = template.load()
     for function in template.functions(document).values():
         if not (paths.PROJECT / function["CodeUri"]).is_dir():
@@ -44,7 +43,7 @@ async def deploy(admin_token: str) -> Deployment:
     functions = template.functions(document)
     folders = {name: Path(function["CodeUri"]).name for name, function in functions.items()}
     await _package(document)
-    await _create(document, _parameters(document, admin_token))
+    await _create(document, _parameters(document, admin_token) | {"LocalUrl": url})
     stack = await _cloudformation("DescribeStacks")
     outputs = _pairs(stack, "Outputs", "OutputKey", "OutputValue")
     found = await _cloudformation("DescribeStackResources")
@@ -62,7 +61,7 @@ async def deploy(admin_token: str) -> Deployment:
 
 def _parameters(document: template.Template, admin_token: str) -> dict[str, str]:
     given = {name: os.environ.get(template.variable_of(name)) for name in document["Parameters"]}
-    values = {name: value for name, value in given.items() if value} | _LOCAL_PARAMETERS
+    values = {name: value for name, value in given.items() if value}
     return values | {"AdminTokenSha256": hashlib.sha256(admin_token.encode()).hexdigest()}
 
 

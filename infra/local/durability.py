@@ -114,11 +114,11 @@ class _Messaging:
         self._message_ids[queue] = set(present)
 
     def _restore_subscriptions(self) -> None:
+        by_template = {each["endpoint"] for topic in sns._topics.values() for each in topic["subscriptions"]}
         self._saved["subscriptions"] = dict(self._journal.read("subscriptions"))
         for arn, subscription in self._journal.read("subscriptions"):
             topic = sns._topics.get(subscription["topic_arn"])
-            # Functions are subscribed by the template, which has just done so again.
-            if topic and subscription["protocol"] != "lambda":
+            if topic and subscription["endpoint"] not in by_template:
                 topic["subscriptions"].append(subscription)
                 sns._sub_arn_to_topic[arn] = topic["arn"]
 

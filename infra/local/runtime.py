@@ -62,7 +62,8 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
     stop = _take_over_loop()
     workers.install()
     delivery.install()
-    deployment = await deploy.deploy(options.admin_token)
+    url = f"http://{HOST}:{hub.getsockname()[1]}"
+    deployment = await deploy.deploy(url, options.admin_token)
     with contextlib.ExitStack() as cleanup:
         journal = cleanup.enter_context(contextlib.closing(Journal(folder.journal)))
         streams = Streams(journal)
@@ -70,7 +71,7 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
         durability.install(journal, folder.objects, after_write=streams.wake)
         cleanup.callback(workers.stop)
         cleanup.callback(streams.stop)
-        running = _describe(hub, aws, deployment)
+        running = _describe(url, aws, deployment)
         async with _serving(_Server(emulator.app, date_header=False), aws):
             await workers.warm(deployment.latency_bound)
             streams.start()
@@ -109,11 +110,11 @@ async def _serving(server: _Server, listener: socket.socket) -> AsyncIterator[No
         await task
 
 
-def _describe(hub: socket.socket, aws: socket.socket, deployment: deploy.Deployment) -> Running:
+def _describe(url: str, aws: socket.socket, deployment: deploy.Deployment) -> Running:
     access = aws_environment(aws.getsockname()[1])
     return Running(
         pid=os.getpid(),
-        url=f"http://{HOST}:{hub.getsockname()[1]}",
+        url=url,
         aws_url=access["AWS_ENDPOINT_URL"],
         stage=deployment.stage,
         functions=deployment.functions,
