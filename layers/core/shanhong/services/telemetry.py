@@ -24,7 +24,8 @@ def read(submission: Submission) -> Parsed[Telemetry]:
     table = submission.params.get("table", "")
     parsed = read_telemetry(table, submission.body, scope, submission.received_at, registered)
     hints = () if offline else _unplaced(parsed.content, scope)
-    return replace(parsed, findings=(*parsed.findings, *hints))
+    newest = max((reading.at for reading in parsed.content.readings), default=None)
+    return replace(parsed, findings=(*parsed.findings, *hints), sent_at=newest)
 
 
 def project(content: Telemetry, _projection: object) -> None:

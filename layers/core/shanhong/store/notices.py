@@ -21,8 +21,8 @@ def save(notice: Notice) -> None:
     _NOTICES.put(notice)
 
 
-def since(county: str, moment: datetime) -> list[Notice]:
-    return list(_NOTICES.within(county, moment))
+def since(region: str, moment: datetime) -> list[Notice]:
+    return list(_NOTICES.within(region, moment))
 
 
 def still_open(now: datetime) -> Iterator[Notice]:

@@ -1,0 +1,1 @@
+"""Rain, rivers and reservoirs, and the watch over their thresholds."""

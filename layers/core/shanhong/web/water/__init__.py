@@ -1,0 +1,1 @@
+"""What the rain and water routes and pages share."""
