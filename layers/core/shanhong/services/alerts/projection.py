@@ -5,7 +5,7 @@ from functools import partial
 
 from shanhong.domain.alerts.chains import Chain, Link, chains, key_of, name_of
 from shanhong.domain.alerts.folding import fold
-from shanhong.domain.alerts.message import Alert
+from shanhong.domain.alerts.message import Alert, Dialect
 from shanhong.domain.warnings import HazardWarning, Status
 from shanhong.formats.alerts.alert_json import alert_details
 from shanhong.formats.alerts.reading import Reading
@@ -29,6 +29,20 @@ def project(reading: Reading, projection: Projection) -> None:
         store.keep(digest, alert)
         store.file(sender.name, alert.status, link)
         _settle(link, alert, projection)
+
+
+def warning_ids(source: str, alerts: Iterable[Alert]) -> list[str]:
+    """The warnings that the alerts are part of, as their chains stand now."""
+    ids = []
+    for alert in alerts:
+        if alert.dialect in (Dialect.HYDROLOGY_XML, Dialect.HYDROLOGY_JSON):  # These have no chains.
+            ids.append(key_of(source, alert.status, name_of(alert)))
+            continue
+        link = Link.of(alert, store.digest_of(source, alert))
+        for chain in chains(store.connected(source, alert.status, link)):
+            if any(each.digest == link.digest for each in chain.links):
+                ids.append(key_of(source, alert.status, chain.root))
+    return ids
 
 
 def _drop_unchanged(alerts: dict[str, Alert], projection: Projection) -> None:
