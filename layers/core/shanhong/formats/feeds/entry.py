@@ -4,7 +4,6 @@ Feeds and public pages are written from an `Entry`, never from the warning, so a
 warning stays private until it is listed here.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,6 +14,7 @@ from shanhong import places
 from shanhong.domain import regions
 from shanhong.domain.privacy import without_phones
 from shanhong.domain.warnings import HazardWarning, Kind, Level, Shape
+from shanhong.formats.text import printable
 
 KIND_NAMES = {
     Kind.FLASH_FLOOD: "山洪",
@@ -23,7 +23,6 @@ KIND_NAMES = {
     Kind.HYDROLOGY: "水情",
 }
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MOST_PLACES_NAMED = 6
 
 
@@ -98,7 +97,7 @@ def entry_of(warning: HazardWarning) -> Entry:
 
 def public_text(text: str) -> str:
     """Without phone numbers, and without the characters that would make a whole feed unreadable."""
-    return without_phones(_NOT_IN_XML.sub("", text)).strip()
+    return without_phones(printable(text)).strip()
 
 
 def place_names(codes: Sequence[str]) -> str:
