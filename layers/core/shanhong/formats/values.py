@@ -5,13 +5,19 @@ None of them guesses: a spelling with two meanings is refused.
 """
 
 import re
-import unicodedata
 from datetime import datetime, timedelta, timezone
 
 from shanhong.domain import regions
 from shanhong.domain.findings import Finding, error, quoted
 from shanhong.domain.times import BEIJING
 
+# Not NFKC, which would also read 10² as 102.
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {
+    0x3000: 0x20,
+    0xA0: 0x20,
+    0x202F: 0x20,
+    0x2212: 0x2D,
+}
 _YEARS = range(1900, 2200)
 _DATES = (
     r"(?P<y>\d{4})\s*[-/.年]\s*(?P<m>\d{1,2})\s*[-/.月]\s*(?P<d>\d{1,2})\s*日?",
@@ -50,7 +56,7 @@ def plain(text: str) -> str:
     """Trim, and turn full-width digits and signs into ASCII."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip().strip("\u200b\ufeff")
+    return text.translate(_NARROW).strip().strip("\u200b\ufeff")
 
 
 def parse_time(text: str, *, date_only: bool = False) -> datetime:

@@ -11,7 +11,7 @@ from datetime import datetime
 from shanhong import settings
 from shanhong.domain import regions
 from shanhong.domain.access import ApiKey, Principal, Role
-from shanhong.domain.errors import NotFoundError, UnauthenticatedError
+from shanhong.domain.errors import InvalidError, NotFoundError, UnauthenticatedError
 from shanhong.store.collection import Key, Page
 from shanhong.store.keys import KEYS
 
@@ -27,6 +27,8 @@ _checked: dict[str, tuple[float, Principal]] = {}
 def create(name: str, role: Role, region: str, by: Principal, now: datetime) -> tuple[ApiKey, str]:
     """Return the key and its token. A token is 256 random bits, so a plain hash of it is safe to keep."""
     by.require_region(region)
+    if name.startswith("@"):
+        raise InvalidError("以 @ 开头的名称由系统保留", "names that start with @ are the hub's own sources")
     key_id = secrets.token_hex(8)
     token = f"sh_{key_id}_{secrets.token_urlsafe(32)}"
     key = ApiKey(key_id, name, role, region, _digest(token), now, by.name)

@@ -14,6 +14,7 @@ from shanhong.domain import regions
 from shanhong.domain.errors import InvalidError
 from shanhong.domain.warnings import Kind, Level, WarningFilter
 from shanhong.formats import values
+from shanhong.services.alerts import nearby
 from shanhong.store.paging import Page
 from shanhong.web.access import Caller
 
@@ -23,10 +24,6 @@ E = TypeVar("E", bound=StrEnum)
 _RegionText = Annotated[
     str | None, Query(alias="region", description="A division code; by default your own.")
 ]
-_KindText = Annotated[
-    list[str] | None, Query(alias="kind", description=f"One or more of: {', '.join(Kind)}.")
-]
-_LevelText = Annotated[str | None, Query(alias="min_level", description=f"One of: {', '.join(Level)}.")]
 
 
 def parsed(name: str, text: str, parse: Callable[[str], T]) -> T:
@@ -106,10 +103,7 @@ def _moment(text: str, *, end: bool = False) -> datetime:
         return values.parse_time(text, date_only=True) + timedelta(days=end)
 
 
-async def _period(
-    start: Annotated[str | None, Query(alias="from", description="A time, or a date for its start.")] = None,
-    end: Annotated[str | None, Query(alias="to", description="A time, or a date for its end.")] = None,
-) -> TimeRange:
+def time_range(start: str | None, end: str | None) -> TimeRange:
     since = parsed("from", start, _moment) if start else None
     until = parsed("to", end, lambda text: _moment(text, end=True)) if end else None
     if since and until and until < since:
@@ -117,30 +111,47 @@ async def _period(
     return TimeRange(since, until)
 
 
+async def _period(
+    start: Annotated[str | None, Query(alias="from", description="A time, or a date for its start.")] = None,
+    end: Annotated[str | None, Query(alias="to", description="A time, or a date for its end.")] = None,
+) -> TimeRange:
+    return time_range(start, end)
+
+
 Period = Annotated[TimeRange, Depends(_period)]
 
 
-def _filter(region: str, kinds: list[str] | None, level: str | None, *, public_only: bool) -> WarningFilter:
-    names = [name for given in kinds or () for name in given.split(",") if name.strip()]
-    return WarningFilter(
-        region,
-        frozenset(parsed("kind", name, one_of(Kind)) for name in names),
-        parsed("min_level", level, one_of(Level)) if level else Level.UNKNOWN,
-        public_only,
-    )
+@dataclass(frozen=True, slots=True)
+class _Narrowing:
+    """Every filter of a list of warnings but its region."""
+
+    kind: Annotated[list[str] | None, Query(description=f"One or more of: {', '.join(Kind)}.")] = None
+    min_level: Annotated[str | None, Query(description=f"One of: {', '.join(Level)}.")] = None
+    lat: Annotated[float | None, Query(description="With `lon`: warnings over this point (WGS84).")] = None
+    lon: float | None = None
+    bbox: Annotated[str | None, Query(description="Warnings that touch west,south,east,north.")] = None
+
+    def within(self, region: str, *, public_only: bool) -> WarningFilter:
+        names = [name for given in self.kind or () for name in given.split(",") if name.strip()]
+        return WarningFilter(
+            region,
+            frozenset(parsed("kind", name, one_of(Kind)) for name in names),
+            parsed("min_level", self.min_level, one_of(Level)) if self.min_level else Level.UNKNOWN,
+            public_only,
+            nearby.predicate(self.lat, self.lon, self.bbox),
+        )
 
 
-async def _filters(region: SharedRegion, kinds: _KindText = None, level: _LevelText = None) -> WarningFilter:
-    return _filter(region, kinds, level, public_only=False)
+def _filters(region: SharedRegion, narrowing: Annotated[_Narrowing, Depends()]) -> WarningFilter:
+    return narrowing.within(region, public_only=False)
 
 
-async def _public_filters(
+def _public_filters(
+    narrowing: Annotated[_Narrowing, Depends()],
     text: Annotated[str | None, Query(alias="region", description="A division code; by default all.")] = None,
-    kinds: _KindText = None,
-    level: _LevelText = None,
 ) -> WarningFilter:
     region = parsed("region", text, values.parse_region) if text else regions.NATION
-    return _filter(region, kinds, level, public_only=True)
+    return narrowing.within(region, public_only=True)
 
 
 Filters = Annotated[WarningFilter, Depends(_filters)]
