@@ -17,6 +17,11 @@ Parameters:
     Default: ""
     AllowedPattern: ^(https?://\S+)?$
     Description: The address that links in feeds and messages begin with. Empty uses the request's own.
+  SeasonStart:
+    Type: String
+    Default: 04-01
+    AllowedPattern: ^(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$
+    Description: The month and day by which counties owe the year's base data.
   TileUrl:
     Type: String
     Default: ""
@@ -298,6 +303,7 @@ Resources:
           SHANHONG_CAP_SENDER: !Ref CapSender
           SHANHONG_CAP_SIGNING_SECRET: !Ref CapSigningSecret
           SHANHONG_ROBOT_RELAYS: !Ref RobotRelays
+          SHANHONG_SEASON_START: !Ref SeasonStart
           SHANHONG_TILE_URL: !Ref TileUrl
           SHANHONG_TILE_CREDIT: !Ref TileCredit
       Policies:

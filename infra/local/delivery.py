@@ -1,4 +1,4 @@
-"""Where ministack's SNS falls short: batch permissions, dead letters, and queues made without a policy."""
+"""Where ministack's SNS falls short: permissions, dead letters, and queues made without a policy."""
 
 import json
 from collections.abc import Callable
@@ -7,12 +7,18 @@ from typing import Any
 from ministack.core import iam_actions
 from ministack.services import sns, sqs
 
-
 # IAM has no actions for these calls. AWS authorises each as its single form, and ministack does not.
 _BATCH_CALLS = ("sns:PublishBatch", "sqs:SendMessageBatch", "sqs:DeleteMessageBatch")
 
 
 def install() -> None:
+    _authorise_as_aws_does()
+    _admit_to_queues_without_a_policy()
+    sns._deliver_to_sqs = _with_dead_letters_for_queues(sns._deliver_to_sqs)
+    sns._http_post_sync = _with_dead_letters_for_http(sns._http_post_sync, sns._deliver_to_sqs)
+
+
+def _authorise_as_aws_does() -> None:
     action_of = iam_actions.extract_iam_action
 
     def action_as_on_aws(*request: Any) -> Any:
@@ -20,6 +26,17 @@ def install() -> None:
         return action.removesuffix("Batch") if action in _BATCH_CALLS else action
 
     iam_actions.extract_iam_action = action_as_on_aws
+    resource_of = iam_actions.extract_resource_arn
+
+    def resource_as_on_aws(service: str, *request: Any) -> Any:
+        # AWS authorises a call on a subscription against its topic; ministack finds no resource in it.
+        subscription = service == "sns" and iam_actions._query_param(request[4], "SubscriptionArn")
+        return subscription.rpartition(":")[0] if subscription else resource_of(service, *request)
+
+    iam_actions.extract_resource_arn = resource_as_on_aws
+
+
+def _admit_to_queues_without_a_policy() -> None:
     allows = sqs.queue_policy_allows
 
     def allows_or_has_no_policy(arn: str, *caller: str) -> bool:
@@ -28,8 +45,6 @@ def install() -> None:
         return bool(queue) and (not queue["attributes"].get("Policy") or bool(allows(arn, *caller)))
 
     sqs.queue_policy_allows = allows_or_has_no_policy
-    sns._deliver_to_sqs = _with_dead_letters_for_queues(sns._deliver_to_sqs)
-    sns._http_post_sync = _with_dead_letters_for_http(sns._http_post_sync, sns._deliver_to_sqs)
 
 
 def _with_dead_letters_for_queues(deliver: Callable[..., None]) -> Callable[..., None]:
