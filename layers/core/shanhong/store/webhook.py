@@ -27,7 +27,12 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
         return None
 
 
-def is_loopback(url: str) -> bool:
+def is_safe(url: str, *, local: bool) -> bool:
+    """Fit to carry a credential: HTTPS, or plain HTTP from the local stack to its own machine."""
+    return url.startswith("https://") or (local and url.startswith("http://") and _is_loopback(url))
+
+
+def _is_loopback(url: str) -> bool:
     host = urlsplit(url).hostname or ""
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -37,7 +42,7 @@ def is_loopback(url: str) -> bool:
 
 def exchange(url: str, body: bytes | None, headers: Mapping[str, str], timeout: float) -> Reply:
     """POST `body`, or GET without one. Any status is a reply; only silence raises."""
-    proxies = urllib.request.ProxyHandler({} if is_loopback(url) else None)
+    proxies = urllib.request.ProxyHandler({} if _is_loopback(url) else None)
     opener = urllib.request.build_opener(proxies, _NoRedirects)
     request = urllib.request.Request(url, body, {"User-Agent": "shanhong", **headers})
     try:

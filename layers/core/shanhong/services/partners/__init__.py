@@ -1,0 +1,1 @@
+"""Getting warnings and reports to others: subscribers, chat groups, neighbours and upper hubs."""
