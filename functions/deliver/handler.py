@@ -1,0 +1,14 @@
+"""Retries what has not yet gone out, and gathers what SNS could not deliver."""
+
+from typing import Any
+
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from shanhong.triggers.observability import logger, metrics
+from shanhong.triggers.partners import deliver_overdue
+
+
+@logger.inject_lambda_context(clear_state=True)
+@metrics.log_metrics
+def handler(event: dict[str, Any], context: LambdaContext) -> None:
+    deliver_overdue()

@@ -1,0 +1,14 @@
+"""Posts warnings to WeCom and DingTalk groups."""
+
+from typing import Any
+
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from shanhong.triggers.observability import logger, metrics
+from shanhong.triggers.partners import tell_robots
+
+
+@logger.inject_lambda_context(clear_state=True)
+@metrics.log_metrics
+def handler(event: dict[str, Any], context: LambdaContext) -> None:
+    tell_robots(event)
