@@ -5,7 +5,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from shanhong.domain import regions
-from shanhong.domain.errors import ForbiddenError
+from shanhong.domain.errors import ConflictError, ForbiddenError
 
 
 class Role(StrEnum):
@@ -73,3 +73,23 @@ class ApiKey:
     @property
     def principal(self) -> Principal:
         return Principal(self.id, self.name, self.role, self.region)
+
+
+@dataclass(frozen=True, slots=True)
+class SourceName:
+    """Keys of one name can alter each other's warnings, so a name is never shared between jurisdictions.
+
+    `extent` holds every key of the name. `limit` is the narrowest region whose admin has made one.
+    """
+
+    name: str
+    extent: str
+    limit: str
+
+    def claimed(self, region: str, by: Principal) -> "SourceName":
+        if not (by.covers(self.extent) and regions.contains(self.limit, region)):
+            raise ConflictError(
+                "这个名称已被其他辖区使用；请换一个", "another region uses this name; choose another"
+            )
+        limit = max(self.limit, by.region, key=lambda code: len(regions.prefix(code)))
+        return SourceName(self.name, regions.common_ancestor((self.extent, region)), limit)

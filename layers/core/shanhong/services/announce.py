@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterable
+from datetime import datetime
 
 from shanhong.domain.announcements import Event
 from shanhong.formats.warning_json import event_json
+from shanhong.services.alerts import trail
 from shanhong.store import topic
 from shanhong.store.warnings import EVENTS
 
@@ -12,11 +14,12 @@ _MAX_BODY_BYTES = 150_000  # leaves room in SNS's 256 KB for the tags of a warni
 _CUT_TEXT = 2000
 
 
-def announce(events: Iterable[Event]) -> list[Event]:
+def announce(events: Iterable[Event], now: datetime) -> list[Event]:
     """Publish, and return the events that SNS accepted. The others stay in the outbox."""
     accepted: list[Event] = []
     try:
         for event in topic.publish([topic.Announcement(event, body(event)) for event in events]):
+            trail.announced(event, now)
             accepted.append(event)
     finally:
         EVENTS.delete_many(map(EVENTS.key, accepted))

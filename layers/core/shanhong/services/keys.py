@@ -10,10 +10,10 @@ from datetime import datetime
 
 from shanhong import settings
 from shanhong.domain import regions
-from shanhong.domain.access import ApiKey, Principal, Role
+from shanhong.domain.access import ApiKey, Principal, Role, SourceName
 from shanhong.domain.errors import InvalidError, NotFoundError, UnauthenticatedError
 from shanhong.store.collection import Key, Page
-from shanhong.store.keys import KEYS
+from shanhong.store.keys import KEYS, SOURCE_NAMES
 
 FIRST_ADMIN = Principal("first-admin", "admin", Role.ADMIN, regions.NATION)
 
@@ -29,6 +29,8 @@ def create(name: str, role: Role, region: str, by: Principal, now: datetime) -> 
     by.require_region(region)
     if name.startswith("@"):
         raise InvalidError("以 @ 开头的名称由系统保留", "names that start with @ are the hub's own sources")
+    unclaimed = SourceName(name, regions.NATION if name == FIRST_ADMIN.name else region, regions.NATION)
+    SOURCE_NAMES.update(Key(name), lambda source: (source or unclaimed).claimed(region, by))
     key_id = secrets.token_hex(8)
     token = f"sh_{key_id}_{secrets.token_urlsafe(32)}"
     key = ApiKey(key_id, name, role, region, _digest(token), now, by.name)

@@ -90,7 +90,7 @@ class _Sweep:
 
     def _announce(self, events: list[Event]) -> None:
         self.swept.oldest_event = max(self.swept.oldest_event, *(self.now - event.at for event in events))
-        self.swept.announced += (announced := announce(events))
+        self.swept.announced += (announced := announce(events, self.now))
         accepted = {event.id for event in announced}
         if refused := [event.id for event in events if event.id not in accepted]:
             self.swept.failures += len(refused)

@@ -1,6 +1,6 @@
 """API keys, by id and by region."""
 
-from shanhong.domain.access import ApiKey
+from shanhong.domain.access import ApiKey, SourceName
 from shanhong.store.collection import Collection, Key, Place, Table
 
 KEYS = Collection(
@@ -10,3 +10,4 @@ KEYS = Collection(
     key=lambda key: Key(key.id),
     place=lambda key: Place(key.region, key.created_at),
 )
+SOURCE_NAMES = Collection("source-name", SourceName, Table.OFFICE, key=lambda source: Key(source.name))

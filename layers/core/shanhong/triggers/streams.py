@@ -47,7 +47,7 @@ def _project(messages: Sequence[Message]) -> None:
 
 
 def _announce(events: Sequence[Event]) -> None:
-    accepted = announce.announce(events)
+    accepted = announce.announce(events, clock.now())
     report_announced(accepted)
     if len(accepted) < len(events):
         raise RuntimeError(f"SNS accepted {len(accepted)} of {len(events)} events")

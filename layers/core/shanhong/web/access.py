@@ -1,14 +1,17 @@
 """Access rules. Every route depends on one, and a test fails if any does not."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 
+from shanhong.domain import regions
 from shanhong.domain.access import Principal, Role
 from shanhong.domain.errors import ForbiddenError
 from shanhong.services import keys
+from shanhong.store.grants import regions_granted_to
 from shanhong.web.shell.cookies import session_principal
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,9 +38,10 @@ async def _anyone() -> None:
 def caller(request: Request, _documented: Annotated[object, Depends(_bearer)] = None) -> Principal:
     """A key, or else a signed-in user. Every role may read inside its region."""
     header = request.headers.get("authorization")
-    if header is None and (user := session_principal(request)):
-        return user
-    return keys.authenticate(header)
+    principal = (session_principal(request) if header is None else None) or keys.authenticate(header)
+    if principal.region == regions.NATION:
+        return principal
+    return replace(principal, grants=regions_granted_to(principal.region))
 
 
 PUBLIC = Depends(_anyone)

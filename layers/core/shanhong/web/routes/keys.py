@@ -10,6 +10,7 @@ from shanhong.domain.times import iso
 from shanhong.formats.values import parse_region
 from shanhong.formats.warning_json import optional_iso
 from shanhong.services import audit, keys
+from shanhong.services.partners import subscriptions
 from shanhong.web.access import Admin
 from shanhong.web.params import Now, Paging, Region, page_json, parsed
 from shanhong.web.shell.cookies import client_ip
@@ -58,4 +59,5 @@ def list_keys(_: Admin, region: Region, paging: Paging) -> dict[str, Any]:
 def revoke_key(key_id: str, admin: Admin, now: Now, request: Request) -> None:
     """Takes effect within 10 seconds, and ends the key's subscriptions."""
     key = keys.revoke(key_id, admin, now)
+    subscriptions.end_for_key(key.id, now)
     audit.record(admin, "吊销密钥", key.region, now, key.name, key.role, client_ip(request))

@@ -9,9 +9,10 @@ from shanhong.domain.access import Principal
 from shanhong.domain.errors import NotFoundError
 from shanhong.domain.messages import MAX_BODY_BYTES, Message, Outcome
 from shanhong.formats.receipts import message_json
+from shanhong.services.alerts import trail
 from shanhong.store import messages
 from shanhong.web.access import Caller
-from shanhong.web.params import Paging, Period, Region, page_json
+from shanhong.web.params import Now, Paging, Period, Region, page_json
 
 router = APIRouter(prefix="/v1/messages", tags=["Message log"])
 
@@ -51,9 +52,10 @@ def get_message(message_id: str, principal: Caller) -> dict[str, Any]:
     response_class=Response,
     responses={200: {"content": {"application/octet-stream": {}}}},
 )
-def get_raw_message(message_id: str, principal: Caller) -> Response:
+def get_raw_message(message_id: str, principal: Caller, now: Now) -> Response:
     """The bytes as they were sent."""
     message = readable_message(message_id, principal)
+    trail.read_message(message, principal, now)
     if message.size > MAX_BODY_BYTES:
         return RedirectResponse(messages.raw_url(message.id))
     headers = {"Content-Disposition": f'attachment; filename="{message.id}"'}

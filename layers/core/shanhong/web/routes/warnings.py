@@ -9,6 +9,7 @@ from shanhong.domain.errors import ForbiddenError, NotFoundError
 from shanhong.domain.warnings import HazardWarning
 from shanhong.formats.warning_json import step_json, summary_json, warning_json
 from shanhong.services import listings, summaries
+from shanhong.services.alerts import trail
 from shanhong.services.county import queries
 from shanhong.web.access import Caller
 from shanhong.web.params import Filters, Now, Paging, Period, Region, page_json
@@ -47,6 +48,7 @@ def list_warnings(
 def get_warning(warning_id: str, principal: Caller, now: Now) -> dict[str, Any]:
     """With its `history`, and the station alarms, texts, responses, feedback and damage linked to it."""
     warning = readable_warning(warning_id, principal)
+    trail.read_warning(warning, principal, now)
     history = [step_json(step) for step in warning.history]
     return (
         warning_json(warning, now)
