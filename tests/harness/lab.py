@@ -71,6 +71,7 @@ class Lab(contextlib.ExitStack):
         sns = self.stack.aws("sns")
         topic = sns.create_topic(Name=self.name)["TopicArn"]
         self.queue = self.stack.queue()
+        self.stack.aws("sqs").set_queue_attributes(QueueUrl=self.queue.url, Attributes={"Policy": ""})
         sns.subscribe(
             TopicArn=topic, Protocol="sqs", Endpoint=self.queue.arn, Attributes={"RawMessageDelivery": "true"}
         )

@@ -1,0 +1,212 @@
+"""Whatever fails, the sweep brings the hub to the state of a run without faults, and partners hear it all."""
+
+import itertools
+import json
+import random
+import subprocess
+import sys
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from botocore.exceptions import ClientError, ReadTimeoutError
+
+from shanhong import clock
+from shanhong.services.project import project
+from shanhong.store import messages
+from tests.harness import county
+from tests.harness.calls import watching
+from tests.harness.county import ago
+from tests.harness.lab import Lab, stream_event
+from tests.harness.stack import clean_environment
+
+pytestmark = pytest.mark.filterwarnings("ignore:No application metrics")
+
+STORM = [text.encode() for text in county.storm("150121", ago(minutes=1))]
+# Between them these make every kind of call: warnings, alarms and readings; a closing; damage with mentions.
+SHORT = [STORM[0], STORM[10], STORM[8]]
+
+
+@pytest.fixture(scope="module")
+def shared_lab(stack):
+    with Lab(stack) as lab:
+        yield lab
+
+
+@pytest.fixture
+def lab(shared_lab):
+    shared_lab.reset()
+    return shared_lab
+
+
+def run(lab, bodies, interfere=None, batches=lambda keys: [keys]):
+    """Send as a county does, again after a 5xx. Returns the calls made before the sweep."""
+    lab.reset()
+    heard_before = len(lab.queue.messages())
+    with watching(interfere) as calls:
+        for body in bodies:
+            statuses = (lab.post(body)["statusCode"] for _ in range(50))
+            assert next(status for status in statuses if status != 503) == 200
+            lab.drain(calls, batches)
+    with watching() as repairs:
+        for _ in range(3):
+            if not unfinished(lab):
+                break
+            lab.wait(minutes=1)
+            lab.invoke("sweep", {})
+            lab.drain(repairs)
+    assert not unfinished(lab)
+    assert_all_announced(lab, lab.queue.messages()[heard_before:])
+    return calls
+
+
+def unfinished(lab):
+    waiting = [key for key in lab.documents() if key[0].startswith(("event#", "recount#"))]
+    return waiting or [key for key in lab.documents("MESSAGES") if not messages.from_stream(*key).processed]
+
+
+def assert_all_announced(lab, events):
+    stored = [document for key, document in lab.documents().items() if key[0].startswith("warning#")]
+    assert stored
+    for document in stored:
+        own = {
+            event["sequence"]: event
+            for event in events
+            if event["warning"]["id"] == document["warning"]["id"]
+        }
+        assert sorted(own) == list(range(1, document["heard"]["sequence"] + 1))
+        last = own[len(own)]
+        assert last["warning"]["level"] == document["warning"]["level"]
+        assert (last["event"] == "closed") == bool(document["warning"]["closed_at"])
+    assert len({event["event_id"] for event in events}) == sum(each["heard"]["sequence"] for each in stored)
+
+
+def state(lab):
+    """Every stored document. What partners have heard follows the order of arrival, and is checked apart."""
+    return {
+        key: {name: value for name, value in document.items() if name != "heard"}
+        for key, document in lab.documents().items()
+    }
+
+
+def refusal(code, call):
+    return ClientError(
+        {"Error": {"Code": code, "Message": "injected"}, "ResponseMetadata": {}}, call.operation
+    )
+
+
+@pytest.mark.parametrize("takes_effect", [False, True], ids=["fails before", "times out after"])
+def test_each_call_of_the_pipeline_may_fail(lab, takes_effect):
+    calls, expected = run(lab, SHORT), state(lab)
+    assert {"PutObject", "UpdateItem", "TransactWriteItems", "PublishBatch", "Query"} <= {
+        c.operation for c in calls
+    }
+    for doomed, planned in enumerate(calls):
+        # A read that times out after it was served is, to its caller, one that failed before.
+        if takes_effect and not (planned.is_write or planned.operation in ("PutObject", "PublishBatch")):
+            continue
+        counter = itertools.count()
+
+        def interfere(call, perform, doomed=doomed, counter=counter):
+            if next(counter) != doomed:
+                return perform()
+            if takes_effect:
+                perform()
+                raise ReadTimeoutError(endpoint_url="injected")
+            raise refusal("InternalServerError", call)
+
+        run(lab, SHORT, interfere)
+        assert state(lab) == expected, f"call {doomed}, {planned.operation}"
+
+
+@pytest.fixture(scope="module")
+def whole_storm(shared_lab):
+    run(shared_lab, STORM)
+    return state(shared_lab)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_fifth_of_all_calls_may_be_throttled(lab, whole_storm, seed):
+    rng = random.Random(seed)
+
+    def interfere(call, perform):
+        if rng.random() < 0.2:
+            raise refusal("ThrottlingException", call)
+        return perform()
+
+    run(lab, STORM, interfere)
+    assert state(lab) == whole_storm
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stream_batches_may_be_repeated_reordered_and_dropped(lab, whole_storm, seed):
+    rng = random.Random(seed)
+
+    def batches(keys):
+        return [rng.sample(keys * 2, len(keys) * 2)] * rng.choice([0, 0, 1, 2])
+
+    run(lab, rng.sample(STORM, len(STORM)), batches=batches)
+    assert state(lab) == whole_storm
+
+
+def test_sns_may_refuse_part_of_a_batch(lab, whole_storm):
+    def interfere(call, perform):
+        if call.operation != "PublishBatch":
+            return perform()
+        first, *rest = call.params["PublishBatchRequestEntries"]
+        result = perform(call.params | {"PublishBatchRequestEntries": rest}) if rest else {"Successful": []}
+        return result | {"Failed": [{"Id": first["Id"], "Code": "InternalError", "SenderFault": False}]}
+
+    run(lab, STORM, interfere)
+    assert state(lab) == whole_storm
+
+
+def test_all_of_a_countys_messages_may_be_applied_at_once(lab, whole_storm):
+    logged = [messages.get(json.loads(lab.post(body)["body"])["id"]) for body in STORM]
+    with watching() as calls:
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(lambda message: project(message, clock.now()), logged))
+        lab.drain(calls)
+    assert state(lab) == whole_storm
+
+
+def test_a_record_that_cannot_be_applied_blocks_no_other_and_stays_on_show(lab, stack):
+    with watching() as calls:
+        ids = [json.loads(lab.post(body)["body"])["id"] for body in SHORT]
+    stack.aws("s3").delete_object(Bucket=lab.name, Key=f"messages/{ids[0]}")
+    keys = lab.inserted("project", calls)
+    with watching() as calls:
+        answer = lab.invoke("project", stream_event([keys[0], {"nonsense": {}}, *keys[1:]]))
+        lab.drain(calls)
+    assert answer == {"batchItemFailures": [{"itemIdentifier": "1"}, {"itemIdentifier": "2"}]}
+    assert [messages.get(each).processed for each in ids] == [False, True, True]
+    lab.wait(minutes=10)
+    assert lab.invoke("sweep", {})["failures"] == 1
+    assert json.loads(lab.output.getvalue().splitlines()[-1])["OldestUnprocessed"][0] >= 600
+
+
+@pytest.mark.parametrize("warnings", [1, 200])
+def test_ingest_makes_one_s3_write_and_one_dynamodb_write(lab, warnings):
+    records = [county.warning(f"150121101{n + 1:03d}", ago(), n) for n in range(warnings)]
+    body = county.message("150121", ago(), *records)
+    for sent, status in ((body, "accepted"), (body, "duplicate"), (body[:-9], "rejected")):
+        with watching() as calls:
+            assert json.loads(lab.post(sent)["body"])["status"] == status
+        assert Counter(call.operation for call in calls) == {"PutObject": 1, "UpdateItem": 1}
+
+
+def test_ingest_accepts_a_report_without_importing_the_heavy_libraries(stack):
+    key = stack.key("county", "150122")
+    script = f"""
+import sys
+from functions.ingest.handler import handler
+from tests.harness.lab import CONTEXT, gateway_event
+body = {county.message("150122", ago(), county.warning("150122", ago()))!r}
+print(handler(gateway_event("POST", "/v1/reports", body, {key.token!r}), CONTEXT)["statusCode"], *sys.modules)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], env=clean_environment(**stack.env), capture_output=True, text=True
+    )
+    status, *modules = done.stdout.splitlines()[-1].split()
+    assert status == "200"
+    assert not {"fastapi", "starlette", "pydantic", "xmlschema", "jinja2", "numpy", "shapely"} & set(modules)
