@@ -12,9 +12,9 @@ from shanhong.domain.times import in_beijing
 
 Values = dict[str, Value]
 
-_FILENAME = re.compile(
-    r"([1-9]\d{5})(?:0{6}|0{9})?(?!\d)(?:[-_— ]+(\d{8})(?!\d)(?:[-_— ]+(\d\d?)(?!\w))?)?", re.A
-)
+_COUNTY = r"((?!20)[1-8]\d{5})(?:0{6}|0{9})?(?!\d)"  # 202604.csv starts with a month, not a county
+_DATED = re.compile(rf"(?<!\d){_COUNTY}[-_— ]+(\d{{4}}-?\d\d-?\d\d)(?!\d)(?:[-_— ]+(\d\d?)(?!\w))?", re.ASCII)
+_UNDATED = re.compile(rf"{_COUNTY}()()", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +45,8 @@ class FileName:
     def read(cls, path: str) -> "FileName":
         """Raises ValueError if the name holds a day that does not exist."""
         name = unicodedata.normalize("NFKC", path).replace("\\", "/").rpartition("/")[2].strip()
-        if (match := _FILENAME.match(name)) is None or not 11 <= int(name[:2]) <= 82 or name[:2] == "20":
-            return cls()  # 202604.csv starts with a month, not a county
+        if (match := _DATED.search(name) or _UNDATED.match(name)) is None:
+            return cls()
         county, day, number = match.groups()
         return cls(
             county.ljust(15, "0"), date.fromisoformat(day) if day else None, int(number) if number else None

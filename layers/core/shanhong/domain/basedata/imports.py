@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Literal
 
 from shanhong.domain.basedata.at_risk import Exposure
-from shanhong.domain.tables import CellFinding
+from shanhong.domain.basedata.layers import LAYERS
+from shanhong.domain.tables import CellFinding, Table
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,3 +65,8 @@ class Catalogue:
     parts: dict[str, Part] = field(default_factory=dict)
     workbook_at: datetime | None = None
     exposure: Exposure = field(default_factory=Exposure)
+
+    @property
+    def missing_layers(self) -> list[Table]:
+        """Those that the standard requires and the county has not sent."""
+        return [layer.table for name, layer in LAYERS.items() if layer.mandatory and name not in self.parts]

@@ -140,7 +140,7 @@ def get(shelf: Shelf, wanted: str, principal: Principal) -> Asset:
     return asset
 
 
-def remove(shelf: Shelf, wanted: str, principal: Principal) -> None:
+def remove(shelf: Shelf, wanted: str, principal: Principal) -> Asset:
     asset = get(shelf, wanted, principal)
     principal.require_region(asset.region)
     if principal.role is not Role.ADMIN and principal.name != asset.source:
@@ -148,6 +148,7 @@ def remove(shelf: Shelf, wanted: str, principal: Principal) -> None:
     shelf.delete(Key(asset.id))
     if asset.blob:
         FILES.delete(asset.blob)
+    return asset
 
 
 def content_of(asset: Asset) -> bytes:
@@ -178,7 +179,7 @@ def media(
 
 
 def showing(warning: HazardWarning) -> Callable[[Asset], bool]:
-    local_id = warning.details.get("warn_id")
+    local_id = warning.details.get("number")
     return lambda asset: asset.shows(warning, None if local_id is None else str(local_id))
 
 

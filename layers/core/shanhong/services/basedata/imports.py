@@ -40,7 +40,7 @@ def submit(
     """With `complete`, each table in the file replaces the county's rather than adding to it."""
     uploads.check_size(size := uploads.size_of(content), MAX_IMPORT_BYTES)
     name = uploads.base_name(filename)
-    scope = _scope(read_name(name, now).county, region or principal.region, principal)
+    scope = _scope(read_name(name, now).county, regions.county_of(region or principal.region), principal)
     job = Import(
         id=secrets.token_hex(12),
         filename=name,
@@ -74,6 +74,7 @@ def read_name(filename: str, now: datetime) -> FileName:
 
 
 def _scope(county: str | None, region: str, principal: Principal) -> str:
+    # Codes such as DEPTCD are the county's, so a key for less than a county could overwrite a neighbour's.
     principal.require_region(region)
     if county is None:
         return region

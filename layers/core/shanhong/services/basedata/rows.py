@@ -11,7 +11,7 @@ from shanhong.domain.basedata.standard import COUNTY, TABLES
 from shanhong.domain.errors import NotFoundError
 from shanhong.domain.tables import Table
 from shanhong.store import basedata as store
-from shanhong.store.paging import Page, from_cursor, to_cursor
+from shanhong.store.paging import Page, from_cursor, take, to_cursor
 
 _COUNTIES_A_PAGE = 60  # each may cost a read from S3
 _GEOMETRY_BYTES_A_PAGE = 2_500_000
@@ -32,8 +32,21 @@ def _named(name: str, tables: dict[str, Table]) -> Table:
     raise NotFoundError("没有这张表或图层", f"no such table or layer; there are: {', '.join(tables)}")
 
 
+def extent(table_id: str, region: str) -> str:
+    """What a reader must be entitled to. Rows with no division, such as persons, are the whole county's."""
+    found = LAYERS[table_id].table if table_id in LAYERS else TABLES[table_id]
+    return region if found.column("ADCD") else regions.county_of(region)
+
+
 def catalogues(region: str) -> Iterator[Catalogue]:
     return store.catalogues(region)
+
+
+def catalogue_page(region: str, *, limit: int, cursor: str | None = None) -> Page[Catalogue]:
+    last = from_cursor(cursor) if cursor else ""
+    return take(
+        ((entry.county, entry) for entry in store.catalogues(region, last) if entry.county != last), limit
+    )
 
 
 def holding(catalogue: Catalogue, table_id: str) -> Holding:

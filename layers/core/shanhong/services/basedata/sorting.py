@@ -81,8 +81,7 @@ def _sort(job: Import, sheet: Sheet, name: FileName, fallback: str, findings: Fi
 
 def _refusal(job: Import, sheet: Sheet, row: Row, place: str) -> CellFinding | None:
     column = "ADCD" if "ADCD" in row.values else COUNTY.id
-    # Codes such as DEPTCD are the county's, so a key for less than a county could overwrite a neighbour's.
-    if not regions.contains(job.region, regions.county_of(place)):
+    if not regions.contains(job.region, place):
         message = f"{place} 不在 {job.region} 之内，未导入 / {place} is outside {job.region}; not imported."
         return CellFinding("error", "outside-region", message, sheet.name, row.number, column)
     if column == COUNTY.id and not regions.is_county_or_below(place):

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from shanhong.domain.access import Principal
 from shanhong.domain.errors import InvalidError, TooLargeError
@@ -71,6 +72,17 @@ def keep(content: Content, key: str, content_type: str = "application/octet-stre
         store.copy(content.key, key, content_type)
     else:
         FILES.put(key, content, content_type)
+
+
+def park(content: bytes, content_type: str, disposition: str) -> str:
+    """A short-lived URL for an answer that is too large for the gateway."""
+    FILES.put(key := f"tmp/{secrets.token_hex(16)}", content, content_type)
+    return FILES.download_url(key, ResponseContentDisposition=disposition)
+
+
+def storage_origin() -> str:
+    """Where upload and download URLs point."""
+    return "{0.scheme}://{0.netloc}".format(urlsplit(FILES.download_url("-")))
 
 
 def base_name(filename: str) -> str:

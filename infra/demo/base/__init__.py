@@ -1,0 +1,1 @@
+"""Invented base data, layers and pictures for the demo's counties."""

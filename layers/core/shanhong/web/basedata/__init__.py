@@ -1,0 +1,1 @@
+"""What the base-data routes and pages share."""
