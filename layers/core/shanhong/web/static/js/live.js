@@ -2,11 +2,10 @@
 import { getSelf, poll } from "./api.js";
 import { beijing } from "./dom.js";
 
-const INTERVAL_MS = 10_000;
 const parts = () => [...document.querySelectorAll("[data-live]")];
 
 /** `onChange(element)` is called for each element that was redrawn. Returns a function that refreshes at once. */
-export function keepLive(onChange = () => {}) {
+export function keepLive(onChange = () => {}, interval = 10_000) {
   // Compared with what the server last sent, since scripts may have drawn into the element since.
   const sent = new Map(parts().map((part) => [part.id, part.innerHTML]));
   let justLoaded = true;
@@ -22,7 +21,7 @@ export function keepLive(onChange = () => {}) {
       onChange(part);
     }
     document.getElementById("updated")?.replaceChildren(`更新于 ${beijing(Date.now()).slice(11)}`);
-  }, INTERVAL_MS);
+  }, interval);
 
   document.addEventListener("calls:changed", refresh);
   return refresh;

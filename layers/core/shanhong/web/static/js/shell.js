@@ -1,5 +1,6 @@
-// What every console page does: clock, theme, dialogs, period shortcuts, staleness.
+// What every console page does: clock, theme, dialogs, period shortcuts, the alarm bar, staleness.
 import "./forms.js";
+import { beat, testSound } from "./alarm.js";
 import { beijing } from "./dom.js";
 import { checkStaleness } from "./staleness.js";
 
@@ -23,6 +24,7 @@ const ACTIONS = {
   "data-print": () => print(),
   "data-menu": () => document.body.classList.add("is-menu-open"),
   "data-theme-switch": switchTheme,
+  "data-sound-test": testSound,
   "data-last-hours": chooseLastHours,
 };
 
@@ -37,8 +39,8 @@ document.addEventListener("click", ({ target }) => {
 
 function tick() {
   document.getElementById("clock").textContent = beijing(Date.now()).replace("T", " ");
-  checkStaleness();
+  beat(checkStaleness());
 }
 
 tick();
-setInterval(tick, 1000);
+new Worker(new URL("metronome.js", import.meta.url)).onmessage = tick;

@@ -1,0 +1,1 @@
+"""What the monitor, the warning page and the queries show, gathered for their templates."""

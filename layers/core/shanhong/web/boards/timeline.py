@@ -1,0 +1,156 @@
+"""One warning's story as a single line of events."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from shanhong.domain.acknowledgements import Acknowledgement
+from shanhong.domain.basedata.assets import Asset
+from shanhong.domain.records import Damage, Feedback, level_of
+from shanhong.domain.warnings import HazardWarning, Level, State, Step
+from shanhong.services.county.queries import Listed, Story
+from shanhong.services.water.story import StationStory
+from shanhong.web.shell import wording
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    at: datetime
+    kind: str
+    title: str
+    lines: Sequence[str] = ()
+    level: Level | None = None
+    figures: Sequence[tuple[str, int, str]] = ()
+    restated: bool = False
+    media: Asset | None = None
+    path: str = ""
+
+
+def events(
+    warning: HazardWarning,
+    story: Story,
+    stations: Sequence[StationStory],
+    answers: Iterable[Acknowledgement],
+    media: Iterable[Asset],
+    now: datetime,
+) -> list[Event]:
+    """Oldest first; at one instant, cause before effect."""
+    names = {each.station.code: each.station.name for each in stations}
+    found = [
+        *_crossings(stations),
+        *_station_alarms(story, names),
+        *(
+            _step(before, step)
+            for before, step in zip((None, *warning.history), warning.history, strict=False)
+        ),
+        *_texts(story),
+        *map(_acknowledgement, answers),
+        *_responses(story),
+        *map(_count, story.feedback),
+        *map(_count, story.damage),
+        *(
+            Event(each.at, "现场", each.title or each.filename, [each.description], media=each)
+            for each in media
+        ),
+        *_ending(warning, now),
+    ]
+    return sorted(found, key=lambda event: event.at)
+
+
+def _crossings(stations: Iterable[StationStory]) -> Iterator[Event]:
+    for story in stations:
+        for run in story.crossings:
+            rule, unit = run.threshold, run.threshold.quantity.unit
+            title = f"{story.station.name} {rule.measure} {wording.number(run.value)} {unit}"
+            limit, peak = wording.number(rule.value), wording.number(run.peak)
+            line = f"达到{rule.grade}指标 {limit} {unit}，最高 {peak} {unit}"
+            yield Event(run.at, "雨水情", title, [line])
+
+
+def _station_alarms(story: Story, names: dict[str, str]) -> Iterator[Event]:
+    for listed in story.alarms:
+        name, grade = names.get(listed.record.station, listed.record.station), None
+        for alarm in listed.history:
+            if alarm.grade != grade:
+                at = alarm.reported_at if grade else alarm.starts_at
+                yield Event(at, "测站", f"{name} 超{alarm.grade}", [alarm.description], level_of(alarm.grade))
+            grade = alarm.grade
+        if listed.record.ends_at:
+            yield Event(listed.record.ends_at, "测站", f"{name} 超警结束")
+
+
+def _step(before: Step | None, step: Step) -> Event:
+    grade = step.grade or step.level.chinese
+    if step.closed:
+        title = "预警解除"
+    elif before is None:
+        title = f"发布{grade}预警"
+    elif step.level is not before.level:
+        title = f"{'升级' if step.level.rank > before.level.rank else '降级'}为{grade}"
+    else:
+        title = "预警更新"
+    news = [
+        step.stage if not step.stage.isascii() else "",
+        "转为公开" * (step.public and not (before and before.public)),
+    ]
+    words = step.description if before is None or step.description != before.description else ""
+    return Event(
+        step.at, "预警", title, ["，".join(filter(None, news)), words], None if step.closed else step.level
+    )
+
+
+def _texts(story: Story) -> Iterator[Event]:
+    for text in (listed.record for listed in story.texts):
+        how = " · ".join(filter(None, (text.sender, text.medium, text.audience)))
+        yield Event(text.sent_at or text.reported_at, "消息", how or "预警消息", [text.content])
+
+
+def _acknowledgement(answer: Acknowledgement) -> Event:
+    return Event(
+        answer.at, "值班", f"{wording.place(answer.region)} {answer.name} 确认{answer.level.chinese}报警"
+    )
+
+
+def _responses(story: Story) -> Iterator[Event]:
+    for listed in story.responses:
+        place, grade = wording.place(listed.record.region), None
+        told: set[str] = set()
+        for response in listed.history:
+            said = [f"指挥：{response.commander}" if response.commander else ""]
+            said += [*(f"{each.department}：{each.measure}" for each in response.measures), response.remark]
+            news = [line for line in said if line and line not in told]
+            if grade is None:
+                yield Event(response.starts_at, "响应", f"{place} 启动{response.grade}响应", news)
+            elif news or response.grade != grade:
+                yield Event(response.reported_at, "响应", f"{place} {response.grade}响应续报", news)
+            grade = response.grade
+            told.update(news)
+        if listed.record.ends_at:
+            yield Event(listed.record.ends_at, "响应", f"{place} 响应结束")
+
+
+def _count(listed: Listed[Feedback] | Listed[Damage]) -> Event:
+    row = listed.record
+    kind, words = (
+        ("转移", [row.others]) if isinstance(row, Feedback) else ("灾情", [row.description, row.remark])
+    )
+    start, end = (wording.time(moment, "%m-%d %H:%M") for moment in (row.starts_at, row.ends_at))
+    title = f"{wording.place(row.region)}（{start} 至 {end}）"
+    figures = [
+        (label, row.figures[name], unit)
+        for name, (label, unit) in wording.FIGURES.items()
+        if name in row.figures
+    ]
+    return Event(
+        row.counted_at or row.reported_at, kind, title, words, figures=figures, restated=listed.restated
+    )
+
+
+def _ending(warning: HazardWarning, now: datetime) -> Iterator[Event]:
+    state = warning.state(now)
+    if state is State.SUPERSEDED:
+        yield Event(
+            warning.ends_at, "预警", "被新的预警替代", path=f"/console/warnings/{warning.superseded_by}"
+        )
+    elif state is State.EXPIRED:
+        yield Event(warning.ends_at, "预警", "预警到期", ["发布单位没有报告解除，到期不代表危险已经过去。"])
