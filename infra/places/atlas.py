@@ -31,6 +31,8 @@ def write(outlines: Sequence[Outline], path: Path, credit: str, lines: BaseGeome
             if parent == _NATION and lines is not None:
                 parts = [_rounded(part) for part in shapely.get_parts(lines)]
                 collection["lines"] = {"type": "MultiLineString", "coordinates": parts}
+            if parent != _NATION:
+                collection["outline"] = _outline(features)
             _add(archive, f"{parent}.json", collection)
             index += [(f["properties"]["code"], parent, f["bbox"]) for f in features]
         contents = {"version": FORMAT_VERSION, "credit": credit, "divisions": index}
@@ -70,6 +72,14 @@ def _features(parent: str, members: list[Outline], parents: set[str]) -> list[di
             }
         )
     return features
+
+
+def _outline(features: list[dict[str, Any]]) -> dict[str, Any]:
+    """Round the children as drawn here: the parent's own outline is coarser, and cuts across them."""
+    whole = shapely.union_all([shapely.make_valid(shapely.geometry.shape(f["geometry"])) for f in features])
+    parts = (part for part in shapely.get_parts(whole) if part.geom_type == "Polygon")
+    polygons = [[_rounded(part.exterior)] for part in shapely.orient_polygons(list(parts))]
+    return {"type": "MultiPolygon", "coordinates": polygons}
 
 
 def _rounded(line: BaseGeometry) -> list[list[float]]:

@@ -64,7 +64,8 @@ def children(code: str) -> GeoJson:
     """A FeatureCollection of the subdivisions; of the division alone if it has none on the map.
 
     Each feature's properties are `code`, `name`, `centre` and `leaf`. The nation's collection
-    also has `lines`: the maritime boundary, which every map of China must draw.
+    also has `lines`: the maritime boundary, which every map of China must draw. The others have
+    `outline`: a geometry that runs exactly round the features.
     """
     atlas, code = _atlas(), code.ljust(15, "0")
     if code in atlas.families:

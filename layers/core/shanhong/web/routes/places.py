@@ -49,8 +49,9 @@ def find_places(
 def place_boundaries(request: Request, code: str) -> Response:
     """A division's subdivisions, with its own `outline` and `bbox`, and the `credit` that a map must show."""
     code = parsed("code", code, parse_region)
-    collection = boundaries.children(code) | {
-        "outline": boundaries.feature(code),
+    collection, outline = boundaries.children(code), boundaries.feature(code)
+    collection |= {
+        "outline": outline and outline | {"geometry": collection.get("outline", outline["geometry"])},
         "credit": boundaries.credit(),
         "lineage": [{"code": each, "name": places.name(each)} for each in places.lineage(code)],
     }
