@@ -84,7 +84,7 @@ def entry_of(warning: HazardWarning) -> Entry:
         description=public_text(warning.description),
         instruction=public_text(warning.instruction),
         issuer=public_text(warning.issuer),
-        area=public_text(warning.area) or place_names(warning.regions),
+        area=public_text(warning.area) or _area(warning.regions),
         regions=warning.regions,
         shapes=warning.shapes,
         centre=_centre(warning),
@@ -109,6 +109,12 @@ def place_names(codes: Sequence[str]) -> str:
     names = [name for code in known if (name := places.full_name(code).removeprefix(shared))]
     more = f"等 {len(names)} 地" if len(names) > _MOST_PLACES_NAMED else ""
     return shared + "、".join(names[:_MOST_PLACES_NAMED]) + more
+
+
+def _area(codes: Sequence[str]) -> str:
+    """The table stops at counties, and a village's warning must not read as its whole county's."""
+    names = place_names(codes)
+    return f"{names}部分地区" if names and all(code != regions.county_of(code) for code in codes) else names
 
 
 def _centre(warning: HazardWarning) -> tuple[float, float] | None:

@@ -93,6 +93,10 @@ def _named(codes: tuple[str, ...] | list[str]) -> dict[str, str]:
     return {regions.prefix(code): places.name(code) or code for code in codes}
 
 
+def _concerns(entry: Entry, region: str) -> bool:
+    return any(regions.overlaps(region, code) for code in entry.regions)
+
+
 @router.get("/")
 def home(
     request: Request,
@@ -103,11 +107,11 @@ def home(
 ) -> Response:
     q = q.strip()[:60]
     matches = places.search(q)
-    if len(matches) == 1:
-        return RedirectResponse(link(request, "/", region=regions.prefix(matches[0])), 303)
     found = entries.active(wanted, now)
     if q:  # villages and rivers are in no table, but warnings name them
         found = [entry for entry in found if q in entry.headline or q in entry.area or q in entry.description]
+    if len(matches) == 1 and all(_concerns(entry, matches[0]) for entry in found):
+        return RedirectResponse(link(request, "/", region=regions.prefix(matches[0])), 303)
     pages = max(1, -(-len(found) // _PAGE_SIZE))
     page = min(page, pages)
     drawing = overview.drawing(wanted.region, found)
@@ -154,6 +158,7 @@ def warning(request: Request, warning_id: str, now: Now) -> Response:
         now=now,
         notice=notice,
         entry=entry,
+        partial=any(code != regions.county_of(code) for code in entry.regions),
         advice=advice(entry.kind, entry.hazard, entry.level),
         trail=_named((regions.NATION, *places.lineage(home))),
         drawing=overview.drawing(overview.surroundings(entry), [drawn]) | {"marks": [], "focus": True},

@@ -12,7 +12,7 @@ function open(code) {
 
 function countMarker(L, { code, name, centre }, { count, level }) {
   const html = h("span", { "data-level": level }, String(count));
-  const icon = L.divIcon({ className: "count-marker", html, iconSize: [28, 28], iconAnchor: [14, 36] });
+  const icon = L.divIcon({ className: "count-marker", html, iconSize: [28, 28] });
   const title = `${name}：${count} 条预警，最高${LEVELS[level]}`;
   const zIndexOffset = -100 * Object.keys(LEVELS).indexOf(level);
   return L.marker([centre[1], centre[0]], { icon, title, zIndexOffset }).on("click", () => open(code));
@@ -38,8 +38,10 @@ export async function drawMap(element, first) {
     shade(shades);
     overlay.clearLayers();
     for (const shape of shapes) overlay.addLayer(areaLayer(L, shape));
-    for (const mark of marks.filter(({ code }) => divisions.has(code))) {
-      overlay.addLayer(countMarker(L, divisions.get(mark.code), mark));
-    }
+    const placed = marks.filter(({ code }) => divisions.has(code));
+    for (const mark of placed) overlay.addLayer(countMarker(L, divisions.get(mark.code), mark));
+    // A count sits where the name was, so the name moves under it.
+    const marked = new Set(placed.map(({ code }) => divisions.get(code).name));
+    for (const name of element.querySelectorAll(".place-name span")) name.classList.toggle("marked", marked.has(name.textContent));
   };
 }
