@@ -1,0 +1,1 @@
+"""The flash report: gathering its facts, wording them, keeping the register and its files."""

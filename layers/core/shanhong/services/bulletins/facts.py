@@ -1,0 +1,74 @@
+"""What the hub knows about a region and period, gathered for a flash report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from shanhong.domain.errors import InvalidError
+from shanhong.domain.records import Response
+from shanhong.domain.totals import Summary
+from shanhong.domain.warnings import HazardWarning, Level, Status, WarningFilter
+from shanhong.services import listings, summaries
+from shanhong.services.county import queries
+from shanhong.services.water.digest import Digest, digest
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    """Each of `warnings` carries the highest level it had in the period, and they are in that order."""
+
+    region: str
+    start: datetime
+    end: datetime
+    now: datetime
+    summary: Summary
+    warnings: Sequence[HazardWarning]
+    responses: Sequence[Response]
+    water: Digest
+
+
+def gather(region: str, start: datetime, end: datetime, now: datetime) -> Facts:
+    warnings = [
+        replace(warning, level=peak(warning, start, end))
+        for warning in listings.in_force(WarningFilter(region), start, end)
+        if warning.status is Status.ACTUAL and warning.ends_at >= start
+    ]
+    return Facts(
+        region=region,
+        start=start,
+        end=end,
+        now=now,
+        summary=summaries.summary(region, now, start, end),
+        warnings=sorted(warnings, key=lambda each: (-each.level.rank, each.starts_at, each.id)),
+        responses=sorted(_responses(region, start, end), key=lambda each: each.starts_at),
+        water=_water(region, start, end),
+    )
+
+
+def peak(warning: HazardWarning, start: datetime, end: datetime) -> Level:
+    """A red warning that was lowered before the report was written is still a red warning in it."""
+    steps = warning.history
+    opening = [step for step in steps if step.at <= start][-1:] or steps[:1]
+    during = [step for step in steps if start < step.at <= end]
+    return max(
+        (step.level for step in (*opening, *during)), key=lambda level: level.rank, default=warning.level
+    )
+
+
+def _water(region: str, start: datetime, end: datetime) -> Digest:
+    try:
+        return digest(region, start, end)
+    except InvalidError as too_many:  # the warnings and the damage are still worth reporting
+        return Digest(0, None, {}, (), (), (), f"雨水情未能自动汇总：{too_many.chinese}")
+
+
+def _responses(region: str, start: datetime, end: datetime) -> Iterator[Response]:
+    query = queries.Query(region, since=start)
+    while True:
+        page = queries.responses(query)
+        for response in (listed.record for listed in page.items):
+            if response.starts_at <= end and (response.ends_at or end) >= start:
+                yield response
+        if page.next is None:
+            return
+        query = replace(query, cursor=page.next)
