@@ -16,7 +16,7 @@ _CAP = "urn:oasis:names:tc:emergency:cap:1.2"
 
 
 def write_cap_feed(
-    warnings: Sequence[HazardWarning], *, site: str, url: str, sender: str, at: datetime, next_url: str | None
+    warnings: Sequence[HazardWarning], *, site: str, url: str, sender: str, at: datetime
 ) -> bytes:
     root = etree.Element(f"{{{_ATOM}}}feed", nsmap={None: _ATOM, "cap": _CAP})
     _atom(root, "id", url)
@@ -25,8 +25,6 @@ def write_cap_feed(
     _atom(root, "updated", iso(at))
     _atom(_atom(root, "author"), "name", sender)
     _atom(root, "link", rel="self", type="application/atom+xml", href=url)
-    if next_url:
-        _atom(root, "link", rel="next", type="application/atom+xml", href=next_url)
     for warning in warnings:
         _entry(_atom(root, "entry"), warning, site, sender)
     return serialise(root)
@@ -35,18 +33,13 @@ def write_cap_feed(
 def _entry(element: Element, warning: HazardWarning, site: str, sender: str) -> None:
     entry, issue = entry_of(warning), issues_of(warning)[-1]
     ended = "已由新预警取代：" if issue.superseded else "解除：" if issue.step.closed else ""
-    _atom(element, "id", f"urn:shanhong:cap:{issue.identifier}")
+    # Pollers skip an address that they have fetched, so each version has its own. It is the id too,
+    # which is where feedparser looks when no link is HTML.
+    address = f"{site}{entry.cap_path}?v={issue.identifier}.{int(warning.expires_at.timestamp())}"
+    _atom(element, "id", address)
     _atom(element, "title", ended + entry.headline, type="text")
     _atom(element, "updated", iso(issue.step.at))
-    # Pollers skip an address that they have fetched, so each version has its own.
-    version = f"{issue.identifier}.{int(warning.expires_at.timestamp())}"
-    _atom(
-        element,
-        "link",
-        rel="alternate",
-        type="application/cap+xml",
-        href=f"{site}{entry.cap_path}?v={version}",
-    )
+    _atom(element, "link", rel="alternate", type="application/cap+xml", href=address)
     for name, value in (
         ("identifier", issue.identifier),
         ("sender", sender),

@@ -31,10 +31,22 @@ def _read(message_id: str, reader: Principal, now: datetime, what: str) -> None:
 
 
 def announced(event: Event, now: datetime) -> None:
+    """SNS does not say whom it delivered to, so the trail names the subscriptions that matched."""
     if not (event.message_id and "digest" in event.warning.details and event.warning.status is Status.ACTUAL):
         return
+    from shanhong.store import subscribers, subscriptions, topic
+
+    tags = {
+        name: [value] if isinstance(value, str) else value for name, value in topic.attributes(event).items()
+    }
+    recipients = tuple(
+        f"{each.owner.name} ({each.protocol}, {each.id})"
+        for each in subscriptions.everything()
+        if each.ended_at is None and subscribers.matches(each.filter, tags)
+        if event.warning.public or not each.filter.public_only
+    )
     subject = f"{event.type} {event.warning.id} {event.id}"
-    TRAIL.create(Passage(event.message_id, "announced", subject, now))
+    TRAIL.create(Passage(event.message_id, "announced", subject, now, recipients=recipients))
 
 
 def of(message: Message) -> list[Passage]:
