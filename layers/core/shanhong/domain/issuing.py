@@ -24,6 +24,12 @@ class Hazard(StrEnum):
     def chinese(self) -> str:
         return {"flood": "洪水", "drought": "干旱", "flash_flood": "山洪灾害"}[self]
 
+    def signal(self, level: Level) -> str:
+        return f"{self.chinese}{level.chinese}预警"
+
+    def headline(self, issuer: str, level: Level) -> str:
+        return f"{issuer}发布{self.signal(level)}"
+
 
 class Purpose(StrEnum):
     ISSUE = "issue"
@@ -74,6 +80,13 @@ class Wording:
             raise InvalidError("等级须为蓝色、黄色、橙色或红色", "level must be blue, yellow, orange or red")
         if not self.regions or divisions.NATION in self.regions:
             raise InvalidError("请列出受影响的行政区", "regions must name the divisions affected")
+        # After a change of level it is easy to leave the old colour in the headline.
+        named = [colour for colour in COLOURS if f"{colour.chinese}预警" in self.headline]
+        if named and self.level.chinese not in self.headline:
+            raise InvalidError(
+                f"标题写的是{named[0].chinese}预警，等级却是{self.level.chinese}",
+                f"the headline says {named[0]}, but the level is {self.level}",
+            )
 
 
 @dataclass(frozen=True)
@@ -83,6 +96,9 @@ class Draft:
     authors: tuple[Person, ...]
     reason: str = ""
     returned: bool = False
+
+    def written_by(self, person: Person) -> bool:
+        return any(author.id == person.id for author in self.authors)
 
 
 @dataclass(frozen=True)
@@ -128,6 +144,13 @@ class Issuance:
         if self.draft or self.editions:
             return (self.draft or self.editions[-1].draft).wording
         return next(entry.wording for entry in reversed(self.record) if entry.wording)
+
+    @property
+    def own_headline(self) -> str:
+        """Empty if it is the usual one, which has to follow the level when that changes."""
+        wording = self.wording
+        usual = self.hazard.headline(wording.issuer, wording.level)
+        return "" if wording.headline == usual else wording.headline
 
     @property
     def region(self) -> str:
@@ -181,7 +204,7 @@ class Issuance:
 
     def approve(self, note: str, by: Person, now: datetime) -> "Issuance":
         draft = self._pending()
-        if any(author.id == by.id for author in draft.authors):
+        if draft.written_by(by):
             raise ForbiddenError(
                 "起草或修改过此稿的人不能签发，请另一位同志审批",
                 "whoever wrote or edited a draft may not approve it; a second person must",

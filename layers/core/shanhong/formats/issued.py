@@ -4,7 +4,7 @@ from shanhong import places
 from shanhong.domain.alerts import hazards
 from shanhong.domain.alerts.message import Alert, Area, Info, MessageType, Pair, Reference
 from shanhong.domain.issuing import Edition, Hazard, Issuance, Purpose
-from shanhong.domain.warnings import Kind, Level
+from shanhong.domain.warnings import Kind
 
 SENDER = "shanhong"
 
@@ -20,15 +20,7 @@ def identifier(issuance: Issuance, number: int) -> str:
     return f"{issuance.id}-{number}"
 
 
-def title(hazard: Hazard, level: Level) -> str:
-    return f"{hazard.chinese}{level.chinese}预警"
-
-
-def headline(issuer: str, hazard: Hazard, level: Level) -> str:
-    return f"{issuer}发布{title(hazard, level)}"
-
-
-def area_name(regions: tuple[str, ...]) -> str:
+def _area_name(regions: tuple[str, ...]) -> str:
     return "、".join(dict.fromkeys(places.full_name(code) for code in regions))
 
 
@@ -55,7 +47,7 @@ def _info(issuance: Issuance, edition: Edition) -> Info:
         event=hazard.chinese,
         level=wording.level,
         kind=Kind.FLASH_FLOOD if hazard is Hazard.FLASH_FLOOD else Kind.HYDROLOGY,
-        title=title(hazard, wording.level),
+        title=hazard.signal(wording.level),
         headline=wording.headline,
         description=wording.description,
         instruction=wording.instruction,
@@ -63,5 +55,5 @@ def _info(issuance: Issuance, edition: Edition) -> Info:
         effective=edition.sent,
         expires=edition.expires_at,
         issuer=wording.issuer,
-        areas=(Area(area_name(wording.regions), wording.regions),),
+        areas=(Area(_area_name(wording.regions), wording.regions),),
     )

@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 
 def draft(caller: Principal, hazard: Hazard, wording: Wording, now: datetime) -> Issuance:
     blank = Issuance(f"{in_beijing(now):%Y%m%d}-{secrets.token_hex(5)}", hazard)
-    drafted = blank.write(wording, _person(caller), now)
+    drafted = blank.write(wording, person(caller), now)
     caller.require_region(drafted.region)
     ISSUANCES.replace(drafted, None)
     return drafted
@@ -54,7 +54,7 @@ def act(caller: Principal, issuance_id: str, version: int, step: Step) -> Issuan
     def change(known: Issuance | None) -> Issuance:
         issuance = _visible(caller, known)
         issuance.require_version(version)
-        changed = step(issuance, _person(caller))
+        changed = step(issuance, person(caller))
         caller.require_region(changed.region)
         return changed
 
@@ -114,6 +114,6 @@ def _visible(caller: Principal, issuance: Issuance | None) -> Issuance:
     return issuance
 
 
-def _person(caller: Principal) -> Person:
+def person(caller: Principal) -> Person:
     """Two keys of one source are one person."""
     return Person(caller.id if username_of(caller) else f"source:{caller.name}", caller.name)

@@ -57,6 +57,11 @@ def collect_in_turn(now: datetime) -> None:
 def failures(subscription: Subscription, *, limit: int, cursor: str | None = None) -> Page[Delivery]:
     if cursor is None:
         collect(subscription)
+    return collected(subscription, limit=limit, cursor=cursor)
+
+
+def collected(subscription: Subscription, *, limit: int, cursor: str | None = None) -> Page[Delivery]:
+    """Without a look into the dead-letter queue, and so up to ten minutes behind."""
     return store.FAILURES.page(subscription.id, limit=limit, cursor=cursor)
 
 

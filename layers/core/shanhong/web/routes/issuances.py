@@ -17,7 +17,7 @@ from shanhong.domain.issuing import Edition, Entry, Hazard, Issuance, Wording
 from shanhong.domain.times import iso
 from shanhong.domain.users import Right, username_of
 from shanhong.domain.warnings import Level
-from shanhong.formats import issued, values
+from shanhong.formats import values
 from shanhong.services import issuing
 from shanhong.web.access import Caller, access_rule, allow
 from shanhong.web.params import Now, Paging, Region, one_of, page_json, parsed
@@ -57,7 +57,7 @@ class WordingBody(Body):
             level=level,
             regions=_regions([self.regions] if isinstance(self.regions, str) else self.regions, caller),
             issuer=self.issuer,
-            headline=self.headline or issued.headline(self.issuer, hazard, level),
+            headline=self.headline or hazard.headline(self.issuer, level),
             description=self.description,
             instruction=self.instruction,
             valid_hours=self.valid_hours,

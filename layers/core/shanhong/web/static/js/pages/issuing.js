@@ -1,0 +1,4 @@
+// A draft that waits for approval shows up without a reload.
+import { keepLive } from "../live.js";
+
+keepLive();
