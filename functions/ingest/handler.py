@@ -4,11 +4,11 @@ from typing import Any
 
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from shanhong.triggers.gateway import app
+from shanhong.triggers.gateway import receive
 from shanhong.triggers.observability import logger, metrics
 
 
 @logger.inject_lambda_context(clear_state=True)
 @metrics.log_metrics
 def handler(event: dict[str, Any], context: LambdaContext) -> object:
-    return app.resolve(event, context)
+    return receive(event)

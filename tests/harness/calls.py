@@ -66,7 +66,8 @@ class Call:
             requests = (request for requests in self.params["RequestItems"].values() for request in requests)
             actions = [next(iter(request.values())) for request in requests]
         elif self.operation == "UpdateItem":
-            actions = [{"Item": (self.result or {}).get("Attributes"), **self.params}]
+            given = {name[1:]: value for name, value in self.params["ExpressionAttributeValues"].items()}
+            actions = [{"Item": (self.result or {}).get("Attributes") or given | self.params["Key"]}]
         else:
             actions = [self.params] if self.is_write else []
         return [action.get("Item") or action["Key"] for action in actions]

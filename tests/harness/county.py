@@ -43,7 +43,7 @@ def element(name, **children):
 
 def warning(region, start, number=1, grade="准备转移", stage="已外部告警", **more):
     fields = {"WarnID": number, "ADCD": region, "WarnTypeNM": "山洪", "WarnGradeNM": grade}
-    fields |= {"WarnStatusNM": stage, "WarnSTM": start, "WarnNM": f"虚构村山洪{grade}"}
+    fields |= {"WarnStatusNM": stage, "WarnSTM": start, "WarnETM": None, "WarnNM": f"虚构村山洪{grade}"}
     return element("WarnRecord", **(fields | more))
 
 

@@ -187,6 +187,15 @@ def test_an_unusable_body_is_rejected_with_its_cause(body, code):
     assert (status, finding.code) == ("rejected", code)
 
 
+def test_a_control_character_is_removed_but_hides_no_doctype():
+    parsed = read(STORM[2].replace("甲村", "甲\x0b村"))
+    assert (parsed.content.warnings[0].name, parsed.findings[0].code) == (
+        "甲村山洪立即转移",
+        "control-character",
+    )
+    assert [finding.code for finding in errors("\x01" + DOCTYPE)[1]] == ["dtd-forbidden"]
+
+
 def test_a_doctype_quoted_in_text_is_only_text():
     body = STORM[2].replace("1小时雨量>70mm", "<!DOCTYPE html>")
     assert read(body).content.warnings[0].description == "<!DOCTYPE html>"

@@ -127,6 +127,8 @@ def parse_decimal(text: str) -> float:
 
 def parse_whole(text: str, digits: int = 8) -> int:
     """A count or an id: zero or more, with at most so many digits."""
+    if len(text) <= digits and text.isascii() and text.isdigit():
+        return int(text)
     match = _WHOLE.fullmatch(plain(text))
     if match is None or (value := int(match[1] or 0)) >= 10**digits:
         raise BadValueError(

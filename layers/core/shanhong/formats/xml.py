@@ -32,32 +32,33 @@ def parse(body: bytes) -> Document:
     if len(body) > MAX_BODY_BYTES:
         raise UnreadableError(too_large(len(body)))
     text, findings = decode(body)
-    text = _prepared(text, findings)
+    text = _prepared(text)
+    try:
+        root = _tree(text)
+    except UnreadableError:
+        # Looked for only now: nearly every message has none.
+        if not (illegal := _ILLEGAL.search(text)):
+            raise
+        findings.append(_removed(illegal[0], text.count("\n", 0, illegal.start()) + 1))
+        root = _tree(_prepared(xml_safe(text)))
+    return Document(root, findings)
+
+
+def _tree(text: str) -> Element:
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, encoding="utf-8")
     try:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as failure:
         raise UnreadableError(_malformed(failure)) from None
-    if text.count("<") > MAX_DEPTH and root.xpath(_TOO_DEEP):
+    if root.xpath(_TOO_DEEP):
         raise UnreadableError(_too_deep(None))
-    return Document(root, findings)
+    return root
 
 
-def _prepared(text: str, findings: list[Finding]) -> str:
+def _prepared(text: str) -> str:
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
-    if illegal := _ILLEGAL.search(text):
-        line = text.count("\n", 0, illegal.start()) + 1
-        text = xml_safe(text)
-        findings.append(
-            repair(
-                "control-character",
-                f"已删除 XML 不允许的控制字符 U+{ord(illegal[0]):04X}；请勿发送",
-                f"removed control character U+{ord(illegal[0]):04X}, which XML forbids; leave it out",
-                line,
-            )
-        )
-    if not text.strip():
+    if not text or text.isspace():
         raise UnreadableError(
             error("empty", "报文为空；请把 XML 作为请求体发送", "the body is empty; send the XML as the body")
         )
@@ -71,7 +72,7 @@ def _prepared(text: str, findings: list[Finding]) -> str:
                 prolog[0].count("\n") + 1,
             )
         )
-    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+    if len(text) > MAX_ELEMENTS and text.count("<") - text.count("</") > MAX_ELEMENTS:
         raise UnreadableError(
             error(
                 "too-many-elements",
@@ -80,6 +81,16 @@ def _prepared(text: str, findings: list[Finding]) -> str:
             )
         )
     return text
+
+
+def _removed(character: str, line: int) -> Finding:
+    name = f"U+{ord(character):04X}"
+    return repair(
+        "control-character",
+        f"已删除 XML 不允许的控制字符 {name}；请勿发送",
+        f"removed control character {name}, which XML forbids; leave it out",
+        line,
+    )
 
 
 def too_large(size: int) -> Finding:
@@ -125,9 +136,12 @@ def name_of(element: Element) -> str:
 def children(element: Element) -> dict[str, list[Element]]:
     """Child elements by folded name, so that prefix, letter case and order do not matter."""
     found: dict[str, list[Element]] = {}
-    for child in element:
-        if name := name_of(child):
-            found.setdefault(name, []).append(child)
+    for child in element.iterchildren(etree.Element):
+        name = folded(child.tag)  # type: ignore[arg-type]
+        if name in found:
+            found[name].append(child)
+        else:
+            found[name] = [child]
     return found
 
 
@@ -139,7 +153,7 @@ def text_of(element: Element) -> str:
     """All the text inside an element, without comments, markup or padding."""
     if len(element) == 0:
         return (element.text or "").strip()
-    return str(element.xpath("string()")).strip()
+    return etree.tostring(element, method="text", encoding="unicode", with_tail=False).strip()
 
 
 def xml_safe(text: str) -> str:

@@ -1,28 +1,36 @@
 """AWS clients, made once for each process, with timeouts that end well inside the gateway's 29 s."""
 
 import os
+import threading
 from functools import cache
 from typing import Any
 
 import botocore.session
 from botocore.config import Config
 
-CONNECT_TIMEOUT = 2
 READ_TIMEOUT = 8
-RETRIES = 2
+
+_making = threading.Lock()  # A client may be shared between threads, but a session may not.
 
 
 def client(service: str) -> Any:
-    return _client(service, os.environ.get("AWS_ENDPOINT_URL", ""))
+    with _making:
+        return _client(service, os.environ.get("AWS_ENDPOINT_URL", ""))
 
 
 @cache
-def _client(service: str, _endpoint: str) -> Any:
+def _session(_endpoint: str) -> botocore.session.Session:
+    return botocore.session.get_session()
+
+
+@cache
+def _client(service: str, endpoint: str) -> Any:
     config = Config(
-        connect_timeout=CONNECT_TIMEOUT,
+        connect_timeout=2,
         read_timeout=READ_TIMEOUT,
-        retries={"mode": "standard", "max_attempts": RETRIES},
+        retries={"mode": "standard", "total_max_attempts": 3},
         signature_version="s3v4" if service == "s3" else None,
+        parameter_validation=service != "dynamodb",
         tcp_keepalive=True,
     )
-    return botocore.session.get_session().create_client(service, config=config)
+    return _session(endpoint).create_client(service, config=config)

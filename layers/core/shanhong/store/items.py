@@ -1,6 +1,5 @@
 """The one item shape that the three tables share, and how a document is kept in it."""
 
-import os
 import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -21,11 +20,6 @@ FORMAT_VERSION = 1
 MAX_BODY_BYTES = 390_000  # DynamoDB's 400 KB, less the keys
 
 _COMPRESS_FROM = 600  # smaller items fit one write unit as they are
-_TIMEOUTS = {
-    "connect_timeout_seconds": aws.CONNECT_TIMEOUT,
-    "read_timeout_seconds": aws.READ_TIMEOUT,
-    "max_retry_attempts": aws.RETRIES,
-}
 
 
 class Table(StrEnum):
@@ -94,16 +88,19 @@ def model(table: Table) -> type[Item]:
 
 @cache
 def _model(name: str, _endpoint: str) -> type[Item]:
-    return type("Item", (Item,), {"Meta": type("Meta", (), {"table_name": name, **_TIMEOUTS})})
+    made: type[Item] = type("Item", (Item,), {"Meta": type("Meta", (), {"table_name": name})})
+    _share_client(made._get_connection().connection)
+    return made
 
 
 def connection() -> Connection:
-    return _connection(os.environ.get("AWS_ENDPOINT_URL", ""))
+    return _share_client(Connection())
 
 
-@cache
-def _connection(_endpoint: str) -> Connection:
-    return Connection(**_TIMEOUTS)  # type: ignore[arg-type]
+def _share_client(own: Connection) -> Connection:
+    """PynamoDB would start a session and a client for each table, which a cold start would wait for."""
+    own._client = aws.client("dynamodb")
+    return own
 
 
 def encode(document: object) -> bytes:

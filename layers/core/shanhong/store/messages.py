@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 
 import msgspec
 from pynamodb.exceptions import UpdateError
-from pynamodb.expressions.update import Action
 
+from shanhong import settings
 from shanhong.domain.messages import Message, Outcome
+from shanhong.store import aws
 from shanhong.store.blobs import ARCHIVE
 from shanhong.store.collection import Collection, Key, Page, Place, Table, sortable
 from shanhong.store.items import Item
@@ -19,7 +20,6 @@ GRACE = timedelta(seconds=45)
 
 # `due_at` of a processed entry. Removing the attribute instead would let a repeat put it back.
 _NEVER = "~"
-_WRITTEN_ONCE = ("kind", "fv", "rev", "body", "place_pk", "province_pk", "at", "due_pk", "due_at")
 
 
 class _Log(Collection[Message]):
@@ -67,17 +67,23 @@ def archived() -> Iterator[Message]:
 
 def append(message: Message) -> bool:
     """Log a submission in one write, and say whether it was the first with this id."""
-    item = LOG.to_item(message)
-    actions: list[Action] = [
-        getattr(Item, name).set(getattr(Item, name) | value)
-        for name in _WRITTEN_ONCE
-        if (value := getattr(item, name)) is not None
-    ]
-    rev = item.rev
-    item.update(
-        [*actions, Item.seen.add(1), Item.last_seen.set(f"{message.received_at.isoformat()}|{message.ip}")]
+    entry = LOG.to_item(message)
+    values = entry.serialize()
+    key = {name: values.pop(name) for name in ("pk", "sk")}
+    # Not PynamoDB's `update`, which has the whole item sent back and parsed on every report.
+    once = ", ".join(f"#{name} = if_not_exists(#{name}, :{name})" for name in values)
+    last_seen = f"{message.received_at.isoformat()}|{message.ip}"
+    before = aws.client("dynamodb").update_item(
+        TableName=settings.current().messages_table,
+        Key=key,
+        UpdateExpression=f"SET {once}, last_seen = :last_seen ADD seen :one",
+        ExpressionAttributeNames={f"#{name}": name for name in values},
+        ExpressionAttributeValues={f":{name}": value for name, value in values.items()}
+        | {":last_seen": {"S": last_seen}, ":one": {"N": "1"}},
+        ReturnValues="ALL_OLD",
     )
-    return item.rev == rev
+    # Our own revision is there if botocore repeated a write whose answer was lost.
+    return bool(before.get("Attributes", {}).get("rev", values["rev"]) == values["rev"])
 
 
 def get(message_id: str) -> Message | None:

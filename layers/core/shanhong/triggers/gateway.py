@@ -1,8 +1,12 @@
-"""The ingest routes, on Powertools' resolver: FastAPI would double the cold start of every warning."""
+"""The ingest routes.
+
+API Gateway has already routed the request, so no framework is loaded to do it again: every warning
+would wait for it on a cold start.
+"""
 
 import base64
+from typing import Any
 
-from aws_lambda_powertools.event_handler import APIGatewayRestResolver, Response
 from aws_lambda_powertools.metrics import MetricUnit
 
 from shanhong import clock
@@ -12,66 +16,42 @@ from shanhong.formats import receipts
 from shanhong.services import ingest, keys
 from shanhong.triggers.observability import logger, metrics
 
-app = APIGatewayRestResolver()
+_ROUTES = {"/v1/reports": "reports", "/v1/alerts": "alerts", "/v1/telemetry/{table}": "telemetry"}
+_COUNTED = {Outcome.REJECTED: "ReportsRejected", Outcome.DUPLICATE: "ReportsRepeated"}
 
 
-@app.post("/v1/reports")
-def _reports() -> Response[str]:
-    return _submit("reports")
+def receive(event: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return _respond(_submit(event))
+    except HubError as failure:
+        metrics.add_metric("RequestsRefused", MetricUnit.Count, 1)
+        challenge = {"WWW-Authenticate": "Bearer"} if isinstance(failure, UnauthenticatedError) else {}
+        return _respond(receipts.problem(failure.status, str(failure)), challenge)
+    except Exception:
+        logger.exception("A submission was not acknowledged")
+        metrics.add_metric("ReportsFailed", MetricUnit.Count, 1)
+        detail = (
+            "报文未能保存，请重发；重复发送不会重复计数 / not stored: send it again, which is always safe"
+        )
+        return _respond(receipts.problem(503, detail), {"Retry-After": "1"})
 
 
-@app.post("/v1/alerts")
-def _alerts() -> Response[str]:
-    return _submit("alerts", **_given("filename"))
-
-
-@app.post("/v1/telemetry/<table>")
-def _telemetry(table: str) -> Response[str]:
-    return _submit("telemetry", table=table)
-
-
-def _given(name: str) -> dict[str, str]:
-    value = app.current_event.query_string_parameters.get(name)
-    return {name: value} if value else {}
-
-
-def _submit(route: str, **params: str) -> Response[str]:
-    event = app.current_event
-    sender = keys.authenticate(event.headers.get("authorization"))
-    text = event.body or ""
-    body = base64.b64decode(text) if event.is_base64_encoded else text.encode(errors="replace")
-    ip = event.request_context.identity.source_ip
+def _submit(event: dict[str, Any]) -> receipts.Answer:
+    headers = {name.lower(): value for name, value in (event.get("headers") or {}).items()}
+    sender = keys.authenticate(headers.get("authorization"))
+    route, params = _ROUTES[event["resource"]], dict(event.get("pathParameters") or {})
+    if route == "alerts" and (filename := (event.get("queryStringParameters") or {}).get("filename")):
+        params["filename"] = filename
+    text = event.get("body") or ""
+    body = base64.b64decode(text) if event.get("isBase64Encoded") else text.encode(errors="replace")
+    ip = event["requestContext"]["identity"]["sourceIp"]
     receipt = ingest.submit(Submission(route, body, sender, clock.now(), ip, params))
     logger.set_correlation_id(receipt.id)
     logger.info("Received", source=sender.name, status=receipt.status.value, records=receipt.records)
-    if receipt.status is not Outcome.DUPLICATE:
-        name = "ReportsRejected" if receipt.status is Outcome.REJECTED else "ReportsAccepted"
-        metrics.add_metric(name, MetricUnit.Count, 1)
-    else:
-        metrics.add_metric("ReportsRepeated", MetricUnit.Count, 1)
-    return _respond(receipts.answer(receipt, event.headers.get("accept") or ""))
+    metrics.add_metric(_COUNTED.get(receipt.status, "ReportsAccepted"), MetricUnit.Count, 1)
+    return receipts.answer(receipt, headers.get("accept") or "")
 
 
-def _respond(answer: receipts.Answer, **headers: str) -> Response[str]:
-    return Response(answer.status, answer.content_type, answer.body, {"Cache-Control": "no-store", **headers})
-
-
-@app.exception_handler(HubError)  # type: ignore[untyped-decorator]
-def _refused(failure: HubError) -> Response[str]:
-    metrics.add_metric("RequestsRefused", MetricUnit.Count, 1)
-    challenge = {"WWW-Authenticate": "Bearer"} if isinstance(failure, UnauthenticatedError) else {}
-    return _respond(receipts.problem(failure.status, str(failure)), **challenge)
-
-
-@app.not_found
-def _not_found(_: Exception) -> Response[str]:
-    metrics.add_metric("RequestsRefused", MetricUnit.Count, 1)
-    return _respond(receipts.problem(404, "没有这个地址 / no such route"))
-
-
-@app.exception_handler(Exception)  # type: ignore[untyped-decorator]
-def _failed(_: Exception) -> Response[str]:
-    logger.exception("A submission was not acknowledged")
-    metrics.add_metric("ReportsFailed", MetricUnit.Count, 1)
-    detail = "报文未能保存，请重发；重复发送不会重复计数 / not stored: send it again, which is always safe"
-    return _respond(receipts.problem(503, detail), **{"Retry-After": "1"})
+def _respond(answer: receipts.Answer, more: dict[str, str] | None = None) -> dict[str, Any]:
+    headers = {"Content-Type": answer.content_type, "Cache-Control": "no-store"} | (more or {})
+    return {"statusCode": answer.status, "headers": headers, "body": answer.body}

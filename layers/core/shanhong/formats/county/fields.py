@@ -34,6 +34,7 @@ class Context:
     findings: list[Finding]
     reporter: str = regions.NATION
     _times: dict[str, datetime] = field(default_factory=dict)
+    _past: set[str] = field(default_factory=set)
     _said: set[str] = field(default_factory=set)
 
     def once(self, finding: Finding) -> None:
@@ -51,12 +52,15 @@ class Context:
 
     def past_time(self, text: str) -> datetime:
         # A report from a clock that runs a year fast would outrank every later one, its own closing too.
+        if text in self._past:
+            return self._times[text]
         if (moment := self.time(text)) - self.received_at > MAX_AHEAD:
             raise BadValueError(
                 "future-time",
                 "比当前时间晚 24 小时以上；请校准平台时钟",
                 "more than 24 hours from now; set the platform's clock",
             )
+        self._past.add(text)
         return moment
 
     def own_region(self, text: str) -> str:
@@ -209,7 +213,8 @@ class Fields:
         elements = self._found.pop(name.lower(), None)
         if elements is None:
             return "", self.element
-        text = xml.text_of(elements[0])
+        first = elements[0]
+        text = xml.text_of(first) if len(first) else (first.text or "").strip()
         if len(elements) > 1 and any(xml.text_of(other) != text for other in elements[1:]):
             raise UnreadableError(
                 error(
@@ -219,4 +224,4 @@ class Fields:
                     elements[1].sourceline,
                 )
             )
-        return text, elements[0]
+        return text, first
