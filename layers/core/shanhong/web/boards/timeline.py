@@ -46,7 +46,8 @@ def events(
         *_texts(story),
         *map(_acknowledgement, answers),
         *_responses(story),
-        *map(_count, story.feedback),
+        # One response may answer several villages' warnings; this page is about one of them.
+        *(_count(each) for each in story.feedback if warning.concerns(each.record.region)),
         *map(_count, story.damage),
         *(
             Event(each.at, "现场", each.title or each.filename, [each.description], media=each)

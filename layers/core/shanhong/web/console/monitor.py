@@ -2,6 +2,7 @@
 
 from fastapi import Response
 
+from shanhong.services import health, place_names
 from shanhong.services.acknowledgements import MAX_STATION_ALARMS
 from shanhong.web.boards import divisions, situation
 from shanhong.web.shell.navigation import NavItem
@@ -24,3 +25,9 @@ def monitor(view: Page) -> Response:
         path_of=situation.path_of,
         seen_from=divisions.seen_from,
     )
+
+
+@router.get("/silent-counties")
+def silent_counties(view: Page) -> list[str]:
+    """A county that has stopped reporting may have lost its line to the flood: its figures are old."""
+    return [place_names.name(county) for county in health.silent_counties(view.region, view.now)]

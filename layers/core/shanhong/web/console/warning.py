@@ -1,6 +1,6 @@
 """A warning's own page."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 
 from fastapi import Response
@@ -9,11 +9,14 @@ from shanhong.domain import regions
 from shanhong.domain.acknowledgements import Call, Source
 from shanhong.domain.warnings import HazardWarning
 from shanhong.services import acknowledgements
+from shanhong.services.alerts import attachments
 from shanhong.services.basedata import assets
 from shanhong.services.county import queries
 from shanhong.services.water import story as station_story
 from shanhong.services.water.story import StationStory
-from shanhong.web.boards import charts, timeline
+from shanhong.web.basedata.panels import warning_panels
+from shanhong.web.basedata.transfer import PICTURES, storage_csp
+from shanhong.web.boards import timeline
 from shanhong.web.routes.warnings import readable_warning
 from shanhong.web.shell.pages import Page, View, console_router
 
@@ -39,8 +42,21 @@ def warning_page(view: Page, warning_id: str) -> Response:
         call=call,
         answer=next((each for each in answers if each.region == office and each.answers(call)), None),
         events=timeline.events(warning, story, stations, related, media, view.now),
-        stations=[(each, list(charts.station_charts(each))) for each in stations],
+        stations=stations,
+        area=_area(warning),
+        attachments=attachments.of_warning(warning),
+        pictures=PICTURES,
+        basedata=warning_panels(warning, view.principal),
+        csp=storage_csp(),
     )
+
+
+def _area(warning: HazardWarning) -> dict[str, object] | None:
+    """For the map of an alert. A village's warning has the map of its escape routes instead."""
+    if not warning.shapes and (not warning.regions or warning.extent != warning.home):
+        return None
+    shapes = [asdict(shape) for shape in warning.shapes]
+    return {"region": warning.home, "level": warning.level, "codes": warning.regions, "shapes": shapes}
 
 
 def _stations(view: View, warning: HazardWarning) -> list[StationStory]:
@@ -48,7 +64,7 @@ def _stations(view: View, warning: HazardWarning) -> list[StationStory]:
         return []
     start = warning.starts_at - _LEAD_IN
     end = max(warning.starts_at, min(view.now, warning.ends_at + _LEAD_IN, start + _LONGEST))
-    # To the whole hour, so that the charts are redrawn only when a reading comes.
+    # To the whole hour, so that the charts are not redrawn at every refresh.
     end = end.replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
     found = (
         station_story.story(warning.home, code, start, end) for code in warning.stations[:_MOST_STATIONS]

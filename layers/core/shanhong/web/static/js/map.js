@@ -12,15 +12,16 @@ export const label = (text) => h("span", {}, text);
 
 const prefixOf = (code) => code.slice(0, [0, 2, 4, 6, 9, 12, 15].find((n) => n >= code.replace(/0+$/, "").length));
 
+const shortName = ({ code, name }) => (prefixOf(code).length === 2 ? name.replace(/(省|市|特别行政区|(壮族|回族|维吾尔)?自治区)$/, "") : name);
+
 function addTiles(L, map) {
   if (!meta("tile-url")) return;
   map.getContainer().classList.add("tiled");
   L.tileLayer(meta("tile-url"), { attribution: label(meta("tile-credit")).outerHTML }).addTo(map);
 }
 
-function addOutline(L, map, places) {
-  const lines = [places.outline, places.lines].filter(Boolean);
-  L.geoJSON(lines, { pane: "divisions", interactive: false, className: "outline" }).addTo(map);
+function addMaritimeLine(L, map, places) {
+  L.geoJSON(places.lines, { pane: "divisions", interactive: false, className: "outline" }).addTo(map);
 }
 
 function addInset(L, map, places) {
@@ -30,14 +31,14 @@ function addInset(L, map, places) {
   const inset = L.map(frame, { zoomSnap: 0, ...fixed }).fitBounds(SOUTHERN_SEA);
   inset.createPane("divisions");
   L.geoJSON(places, { pane: "divisions", interactive: false, className: "division" }).addTo(inset);
-  addOutline(L, inset, places);
+  addMaritimeLine(L, inset, places);
 }
 
 // Names that would collide are hidden, smallest division first; the tooltip still has them.
 function addNames(L, map, layers) {
   const span = (layer) => layer.getBounds().getNorthEast().distanceTo(layer.getBounds().getSouthWest());
   const names = [...layers].sort((a, b) => span(b) - span(a)).map(({ feature: { properties } }) => {
-    const text = label(properties.name);
+    const text = label(shortName(properties));
     const icon = L.divIcon({ className: "place-name", html: text, iconSize: [0, 0] });
     L.marker([properties.centre[1], properties.centre[0]], { icon, pane: "names", interactive: false, keyboard: false }).addTo(map);
     return text;
@@ -66,6 +67,23 @@ function shade(layers, levels, { covering = false } = {}) {
   }
 }
 
+// The frame changes size when the alarm bar comes and goes. A view that someone has moved stays put.
+function keepFitted(map, bounds) {
+  let moved = false;
+  let resizing = false;
+  function fit(refit = true) {
+    resizing = true;
+    map.invalidateSize();
+    if (refit) map.fitBounds(bounds, { padding: [16, 16], animate: false });
+    resizing = false;
+    moved &&= !refit;
+  }
+  map.on("movestart", () => (moved ||= !resizing));
+  new ResizeObserver(() => map.getContainer().clientWidth && fit(!moved)).observe(map.getContainer());
+  fit();
+  return () => fit();
+}
+
 /**
  * Draws the region. `onSelect(code)` makes subdivisions clickable.
  * `shade({code: level})` colours each by the highest level inside it, or with `{covering: true}` also
@@ -84,9 +102,7 @@ export async function createMap(element, { region, onSelect, names = true } = {}
 
   const [west, south, east, north] = places.bbox ?? [];
   const bounds = places.lines || !places.bbox ? MAINLAND : [[south, west], [north, east]];
-  const fit = () => map.invalidateSize().fitBounds(bounds, { padding: [16, 16], animate: false });
-  fit();
-  new ResizeObserver(() => element.clientWidth && map.invalidateSize()).observe(element);
+  const fit = keepFitted(map, bounds);
   addTiles(L, map);
 
   const layers = L.geoJSON(places, { pane: "divisions", className: "division", interactive: Boolean(onSelect) }).addTo(map).getLayers();
@@ -95,8 +111,10 @@ export async function createMap(element, { region, onSelect, names = true } = {}
     layer.getElement().dataset.code = code;
     layer.bindTooltip(label(name), { sticky: true }).on("click", () => onSelect(code));
   }
-  addOutline(L, map, places);
-  if (places.lines) addInset(L, map, places);
+  if (places.lines) {
+    addMaritimeLine(L, map, places);
+    addInset(L, map, places);
+  }
   if (names && layers.length > 1) addNames(L, map, layers);
   return { map, L, places, fit, shade: (levels, options) => shade(layers, levels, options) };
 }

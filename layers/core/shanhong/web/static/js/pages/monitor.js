@@ -1,20 +1,21 @@
 // 预警监视: the map, the tabs and wall mode. The server draws the rest, and `keepLive` swaps it in.
-import { getAll, region, url } from "../api.js";
+import { get, poll, region, url } from "../api.js";
 import { h } from "../dom.js";
 import { keepLive } from "../live.js";
 import { createMap, label } from "../map.js";
 import { canSound } from "../sound.js";
 
+const MOST_COUNTIES_CHECKED = 300;
+
+const shown = () => JSON.parse(document.querySelector("[data-map]").dataset.map);
 const wall = document.getElementById("wall");
 let draw = () => {};
-let fit = () => {};
 
 // Kept for the tab's life, so that a wall screen stays one through drill-down and sign-in.
 function setWall(on) {
   sessionStorage.setItem("wall", on ? "on" : "");
   document.body.classList.toggle("is-wall", on);
   wall.setAttribute("aria-pressed", on);
-  fit();
 }
 
 wall.addEventListener("click", async () => {
@@ -38,6 +39,15 @@ for (const tab of tabs) {
 setInterval(() => (document.getElementById("sound-state").textContent = canSound() ? "试听" : "声音未开启"), 1000);
 keepLive((part) => part.id === "legend" && draw());
 
+// It takes a read for each warned county, so it is asked seldom, and not of a whole nation in flood.
+poll(async () => {
+  const affordable = Object.keys(shown().levels).length <= MOST_COUNTIES_CHECKED;
+  const names = affordable ? await get("/console/silent-counties", { region }) : [];
+  const notice = document.getElementById("silent");
+  notice.hidden = !names.length;
+  notice.textContent = `${names.slice(0, 4).join("、")}${names.length > 4 ? `等 ${names.length} 个县` : ""}在预警期间停止上报`;
+}, 60_000);
+
 function marker(L, pin) {
   const html = h("div", {}, h("span", { "data-level": pin.level }, pin.text), pin.name && h("small", {}, pin.name));
   const icon = L.divIcon({ className: `pin ${pin.kind}`, html, iconSize: [0, 0] });
@@ -51,7 +61,7 @@ const drillTo = (code) => code !== region && location.assign(url("/console", { r
 
 // Township lines come from the county's own base data; many counties have sent none.
 async function addTownships({ L, map }) {
-  const features = await getAll("/v1/layers/townbound", { region });
+  const features = await get("/v1/layers/townbound", { region });
   const townships = L.geoJSON(features, { pane: "divisions", className: "division township" }).addTo(map);
   townships.eachLayer((layer) => {
     const { ADCD, ADNM } = layer.feature.properties;
@@ -64,12 +74,10 @@ async function showMap() {
   const local = /[1-9]/.test(region.slice(4));
   const atlas = await createMap(document.getElementById("map"), { region, onSelect: local ? null : drillTo });
   const pins = atlas.L.layerGroup().addTo(atlas.map);
-  fit = atlas.fit;
   draw = () => {
-    const shown = JSON.parse(document.querySelector("[data-map]").dataset.map);
-    atlas.shade(shown.levels, { covering: true });
+    atlas.shade(shown().levels, { covering: true });
     pins.clearLayers();
-    for (const pin of shown.pins) marker(atlas.L, pin).addTo(pins);
+    for (const pin of shown().pins) marker(atlas.L, pin).addTo(pins);
   };
   draw();
   if (!local) return;
