@@ -63,7 +63,7 @@ def test_the_monitor_shows_the_storms_figures_at_city_and_county(officer, eventu
                 expected.items() <= figures(page(officer, "/console", region=region)).items()
             )
         )
-    assert texts(page(officer, "/console"), "//*[@id='divisions']//tbody/tr") == ["汉源县 红1 570"]
+    assert texts(page(officer, "/console"), "//*[@id='divisions']//tbody/tr")[0] == "汉源县 红1 570 / 570"
 
 
 def test_a_warnings_page_tells_the_storm_in_order(officer):
@@ -147,10 +147,13 @@ def test_a_user_of_another_city_sees_nothing_of_this_one(stack, officer):
 
 def test_a_formula_in_a_countys_text_is_text_in_every_export(stack):
     code, sender = "510921", stack.key("county", "510921")
+    receipts = []
     for text in county.storm(code, ago(minutes=1)):
         for harmless in ("甲村山洪立即转移", "超过阈值", "值班指挥", "溪河暴涨，沿岸房屋受损"):
             text = text.replace(harmless, FORMULA)
-        send(sender, text.replace("<Others><![CDATA[", f"<Others><![CDATA[{FORMULA}").encode())
+        text = text.replace("<Others><![CDATA[", f"<Others><![CDATA[{FORMULA}")
+        receipts.append(county.post(sender, text.encode()))
+    county.processed(sender, *receipts)
     client = signed_in(stack, make_user(stack, "viewer", code))
     for subject in ("warnings", "stations", "responses", "evacuation", "damage"):
         cells = [cell for sheet in workbook(client, subject) for row in sheet.rows for cell in row]

@@ -23,6 +23,7 @@ MAX_LISTED = 200
 class Situation:
     summary: Summary
     children: Sequence[Summary]
+    quiet: Sequence[str]
     warnings: Sequence[HazardWarning]
     calls: dict[Source, list[Call]]
     answered: dict[Call, Acknowledgement]
@@ -41,7 +42,9 @@ def situation(region: str, office: str, now: datetime) -> Situation:
     children = sorted(_children(summary, now), key=_gravity)
     draw = _county_map if regions.is_county_or_below(region) else _wide_map
     answered = acknowledgements.by_office(listed, office)
-    return Situation(summary, children, warnings, calls, answered, draw(region, warnings, calls))
+    busy = {child.region for child in children}
+    quiet = [code for code in place_names.children(region) if code not in busy]
+    return Situation(summary, children, quiet, warnings, calls, answered, draw(region, warnings, calls))
 
 
 def path_of(call: Call) -> str:

@@ -1,12 +1,13 @@
 """One warning's story as a single line of events."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from shanhong.domain.acknowledgements import Acknowledgement
 from shanhong.domain.basedata.assets import Asset
-from shanhong.domain.records import Damage, Feedback, level_of
+from shanhong.domain.records import Damage, Feedback, Stage, level_of
 from shanhong.domain.warnings import HazardWarning, Level, State, Step
 from shanhong.services.county.queries import Listed, Story
 from shanhong.services.water.story import StationStory
@@ -39,10 +40,7 @@ def events(
     found = [
         *_crossings(stations),
         *_station_alarms(story, names),
-        *(
-            _step(before, step)
-            for before, step in zip((None, *warning.history), warning.history, strict=False)
-        ),
+        *_steps(warning.history),
         *_texts(story),
         *map(_acknowledgement, answers),
         *_responses(story),
@@ -59,13 +57,18 @@ def events(
 
 
 def _crossings(stations: Iterable[StationStory]) -> Iterator[Event]:
+    """One event for a station and time: a single reading often passes several thresholds."""
     for story in stations:
-        for run in story.crossings:
+        passed: dict[datetime, list[str]] = defaultdict(list)
+        distinct = {
+            (run.at, run.threshold.measure, run.threshold.value): run for run in reversed(story.crossings)
+        }
+        for run in sorted(distinct.values(), key=lambda run: run.threshold.minutes):
             rule, unit = run.threshold, run.threshold.quantity.unit
-            title = f"{story.station.name} {rule.measure} {wording.number(run.value)} {unit}"
-            limit, peak = wording.number(rule.value), wording.number(run.peak)
-            line = f"达到{rule.grade}指标 {limit} {unit}，最高 {peak} {unit}"
-            yield Event(run.at, "雨水情", title, [line])
+            value, limit = wording.number(run.value), wording.number(rule.value)
+            passed[run.at].append(f"{rule.measure} {value} {unit}，{rule.grade}指标为 {limit} {unit}")
+        for at, lines in passed.items():
+            yield Event(at, "雨水情", f"{story.station.name} 达到预警指标", lines)
 
 
 def _station_alarms(story: Story, names: dict[str, str]) -> Iterator[Event]:
@@ -80,24 +83,27 @@ def _station_alarms(story: Story, names: dict[str, str]) -> Iterator[Event]:
             yield Event(listed.record.ends_at, "测站", f"{name} 超警结束")
 
 
-def _step(before: Step | None, step: Step) -> Event:
+def _steps(history: Sequence[Step]) -> Iterator[Event]:
+    """Each says only what is new since the one before."""
+    for before, step in zip((None, *history), history, strict=False):
+        stage = (
+            step.stage if step.stage in tuple(Stage) and (not before or before.stage != step.stage) else ""
+        )
+        made_public = "向公众发布" if step.public and not (before and before.public) else ""
+        words = step.description if not before or step.description != before.description else ""
+        lines = ["，".join(filter(None, (stage, made_public))), words, step.details.get("remark", "")]
+        yield Event(step.at, "预警", _change(before, step), lines, None if step.closed else step.level)
+
+
+def _change(before: Step | None, step: Step) -> str:
     grade = step.grade or step.level.chinese
     if step.closed:
-        title = "预警解除"
-    elif before is None:
-        title = f"发布{grade}预警"
-    elif step.level is not before.level:
-        title = f"{'升级' if step.level.rank > before.level.rank else '降级'}为{grade}"
-    else:
-        title = "预警更新"
-    news = [
-        step.stage if not step.stage.isascii() else "",
-        "转为公开" * (step.public and not (before and before.public)),
-    ]
-    words = step.description if before is None or step.description != before.description else ""
-    return Event(
-        step.at, "预警", title, ["，".join(filter(None, news)), words], None if step.closed else step.level
-    )
+        return "预警解除"
+    if before is None:
+        return f"发布{grade}预警"
+    if step.level is before.level:
+        return "预警更新"
+    return f"{'升级' if step.level.rank > before.level.rank else '降级'}为{grade}"
 
 
 def _texts(story: Story) -> Iterator[Event]:

@@ -8,6 +8,7 @@ from fastapi import Response
 from shanhong.domain.findings import Finding, UnreadableError
 from shanhong.domain.messages import Outcome
 from shanhong.formats.encoding import decode
+from shanhong.services.alerts import trail
 from shanhong.store import messages
 from shanhong.web.routes.messages import readable_message
 from shanhong.web.shell.navigation import NavItem
@@ -35,6 +36,21 @@ _WORDS = {
         "county-6": "报文 6 · 响应启动",
         "county-7": "报文 7 · 响应反馈",
         "county-8": "报文 8 · 灾情统计",
+        "cap-1.1": "CAP 1.1",
+        "cap-1.2": "CAP 1.2",
+        "qxt-342": "气象预警 · QX/T 342",
+        "szdb-128": "突发事件预警 · SZDB/Z 128",
+        "hydrology-xml": "水情预警 · XML",
+        "hydrology-json": "水情预警 · JSON",
+        "unknown": "无法识别",
+    },
+    "passages": {
+        "sent": "发出",
+        "received": "接收",
+        "repeated": "重发",
+        "attached": "上传附件",
+        "announced": "分发",
+        "read": "阅读",
     },
 }
 
@@ -66,6 +82,7 @@ def log(view: Page) -> Response:
 @router.get("/messages/{message_id}")
 def message(view: Page, message_id: str) -> Response:
     entry = readable_message(message_id, view.principal)
+    trail.read_message(entry, view.principal, view.now)
     text = _as_text(messages.raw(entry.id))
     lines = re.split(r"\r\n|\r|\n", text[:_SHOWN_CHARACTERS])
     at_line: dict[int | None, list[Finding]] = defaultdict(list)
@@ -78,6 +95,7 @@ def message(view: Page, message_id: str) -> Response:
         lines=lines[:_SHOWN_LINES],
         shortened=len(text) > _SHOWN_CHARACTERS or len(lines) > _SHOWN_LINES,
         at_line=dict(at_line),
+        trail=trail.of(entry) if entry.route == "alerts" else [],
         **_WORDS,
     )
 

@@ -9,7 +9,7 @@ from shanhong.domain import regions
 from shanhong.domain.acknowledgements import Call, Source
 from shanhong.domain.warnings import HazardWarning
 from shanhong.services import acknowledgements
-from shanhong.services.alerts import attachments
+from shanhong.services.alerts import attachments, trail
 from shanhong.services.basedata import assets
 from shanhong.services.county import queries
 from shanhong.services.water import story as station_story
@@ -30,6 +30,7 @@ _LONGEST = timedelta(days=7)
 @router.get("/warnings/{warning_id}")
 def warning_page(view: Page, warning_id: str) -> Response:
     warning, office = readable_warning(warning_id, view.principal), view.user.region
+    trail.read_warning(warning, view.principal, view.now)
     stations = _stations(view, warning)
     call, answers = Call.of(warning), acknowledgements.history(Source.WARNING, warning.id)
     # One's own chain of command, above and below; not the neighbours'.

@@ -15,6 +15,8 @@ export function keepLive(onChange = () => {}, interval = 10_000) {
     justLoaded = false;
     for (const part of page ? parts() : []) {
       const fresh = page.getElementById(part.id);
+      // A new release has redrawn the page since this copy was loaded.
+      if (!fresh) return location.reload();
       if (fresh.innerHTML === sent.get(part.id)) continue;
       sent.set(part.id, fresh.innerHTML);
       part.replaceChildren(...fresh.childNodes);

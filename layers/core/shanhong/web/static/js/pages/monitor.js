@@ -7,6 +7,8 @@ import { canSound } from "../sound.js";
 
 const MOST_COUNTIES_CHECKED = 300;
 
+const local = /[1-9]/.test(region.slice(4));
+const belowCounty = /[1-9]/.test(region.slice(6));
 const shown = () => JSON.parse(document.querySelector("[data-map]").dataset.map);
 const wall = document.getElementById("wall");
 let draw = () => {};
@@ -67,11 +69,11 @@ async function addTownships({ L, map }) {
     const { ADCD, ADNM } = layer.feature.properties;
     layer.bindTooltip(label(ADNM), { sticky: true }).on("click", () => drillTo(ADCD));
   });
+  if (belowCounty && townships.getLayers().length) map.fitBounds(townships.getBounds(), { padding: [24, 24] });
   return townships;
 }
 
 async function showMap() {
-  const local = /[1-9]/.test(region.slice(4));
   const atlas = await createMap(document.getElementById("map"), { region, onSelect: local ? null : drillTo });
   const pins = atlas.L.layerGroup().addTo(atlas.map);
   draw = () => {
@@ -80,9 +82,13 @@ async function showMap() {
     for (const pin of shown().pins) marker(atlas.L, pin).addTo(pins);
   };
   draw();
-  if (!local) return;
-  const townships = await addTownships(atlas);
-  if (/[1-9]/.test(region.slice(6)) && townships.getLayers().length) atlas.map.fitBounds(townships.getBounds(), { padding: [24, 24] });
+  return atlas;
 }
 
-showMap();
+// Asked for until they arrive: nobody stands at a wall screen to reload it.
+let atlas;
+let townships;
+poll(async () => {
+  atlas ??= await showMap();
+  if (local) townships ??= await addTownships(atlas);
+}, 10_000);
