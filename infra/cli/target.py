@@ -2,6 +2,8 @@
 
 import argparse
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from infra.errors import CommandError
@@ -35,6 +37,19 @@ def connect(args: argparse.Namespace) -> dict[str, str]:
             del os.environ[name]
     os.environ.update(environment)
     return environment
+
+
+@contextmanager
+def connected(args: argparse.Namespace) -> Iterator[None]:
+    """`connect`, and turn the failures of AWS and of files into one-line errors."""
+    from botocore.exceptions import BotoCoreError, ClientError
+    from pynamodb.exceptions import PynamoDBException
+
+    connect(args)
+    try:
+        yield
+    except (BotoCoreError, ClientError, PynamoDBException, OSError) as error:
+        raise CommandError(str(error)) from error
 
 
 def _deployed(stack: str, region: str | None) -> dict[str, str]:

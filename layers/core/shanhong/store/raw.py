@@ -1,16 +1,20 @@
-"""Whole tables and buckets, undecoded, for the operator's commands. No function has the right to scan."""
+"""Whole tables and buckets, for the operator's commands. No function has the right to scan."""
 
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 from shanhong import settings
+from shanhong.domain.messages import Message
 from shanhong.store import aws
 from shanhong.store.blobs import Bucket
+from shanhong.store.collection import Collection
 from shanhong.store.items import Table
+from shanhong.store.messages import LOG
 
+T = TypeVar("T")
 RawItem = dict[str, dict[str, Any]]
 
 _BATCH = 25
@@ -31,6 +35,23 @@ def scan(table: Table) -> Iterator[RawItem]:
         yield from page["Items"]
 
 
+def documents(collection: Collection[T]) -> Iterator[T]:
+    model = collection.model
+    return map(collection.from_item, model.scan(model.kind == collection.kind, consistent_read=True))
+
+
+def log_as_applied(message: Message) -> None:
+    """Put a lost entry back. It is not due, so the stream leaves it alone and nothing is announced."""
+    item = LOG.to_item(message)
+    item.due_pk = item.due_at = None
+    item.save()
+
+
+def is_due(item: RawItem) -> bool:
+    """Whether the item asks for work at some time. A processed log entry has a mark in place of the time."""
+    return bool(item.get("due_at", {}).get("S", "")[:1].isdigit())
+
+
 def put_items(table: Table, items: Iterable[RawItem]) -> None:
     _write(table, ({"PutRequest": {"Item": item}} for item in items))
 
@@ -45,15 +66,6 @@ def get_object(bucket: Bucket, key: str) -> RawObject | None:
         found = s3.get_object(Bucket=bucket.name, Key=key)
     except s3.exceptions.NoSuchKey:
         return None
-    return RawObject(key, found["Body"].read(), found["ContentType"], found["Metadata"])
-
-
-def first_version(bucket: Bucket, key: str) -> RawObject:
-    """An object as it was first written."""
-    s3 = aws.client("s3")
-    pages = s3.get_paginator("list_object_versions").paginate(Bucket=bucket.name, Prefix=key)
-    *_, oldest = (version for page in pages for version in page.get("Versions", ()) if version["Key"] == key)
-    found = s3.get_object(Bucket=bucket.name, Key=key, VersionId=oldest["VersionId"])
     return RawObject(key, found["Body"].read(), found["ContentType"], found["Metadata"])
 
 
