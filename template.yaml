@@ -95,6 +95,11 @@ Parameters:
     Default: 0
     MinValue: 0
     Description: Provisioned concurrency of the ingest function. It is billed by the hour.
+  WarmWrites:
+    Type: Number
+    Default: 0
+    MinValue: 0
+    Description: Write units a second that the Records table takes at once. 0 leaves DynamoDB's 4,000.
   LocalUrl:
     Type: String
     Default: ""
@@ -114,6 +119,7 @@ Conditions:
   HasFirewall: !And [!Condition OnAws, !Equals [!Ref Firewall, "on"]]
   CapsApi: !Not [!Equals [!Ref ApiConcurrency, "0"]]
   KeepsIngestWarm: !Not [!Equals [!Ref WarmIngest, "0"]]
+  WarmsRecords: !Not [!Equals [!Ref WarmWrites, "0"]]
   SignsCap: !Not [!Equals [!Ref CapSigningSecret, ""]]
   SmsBySns: !Equals [!Ref SmsProvider, sns]
   HasSmsSecret: !Not [!Equals [!Ref SmsGatewaySecret, ""]]
@@ -605,12 +611,16 @@ Resources:
         - IndexName: by_place
           KeySchema: [{AttributeName: place_pk, KeyType: HASH}, {AttributeName: at, KeyType: RANGE}]
           Projection: {ProjectionType: KEYS_ONLY}
+          WarmThroughput: !If [WarmsRecords, {WriteUnitsPerSecond: !Ref WarmWrites}, !Ref AWS::NoValue]
         - IndexName: by_province
           KeySchema: [{AttributeName: province_pk, KeyType: HASH}, {AttributeName: at, KeyType: RANGE}]
           Projection: {ProjectionType: KEYS_ONLY}
+          WarmThroughput: !If [WarmsRecords, {WriteUnitsPerSecond: !Ref WarmWrites}, !Ref AWS::NoValue]
         - IndexName: by_due
           KeySchema: [{AttributeName: due_pk, KeyType: HASH}, {AttributeName: due_at, KeyType: RANGE}]
           Projection: {ProjectionType: KEYS_ONLY}
+          WarmThroughput: !If [WarmsRecords, {WriteUnitsPerSecond: !Ref WarmWrites}, !Ref AWS::NoValue]
+      WarmThroughput: !If [WarmsRecords, {WriteUnitsPerSecond: !Ref WarmWrites}, !Ref AWS::NoValue]
       TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
       PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
       SSESpecification: {SSEEnabled: true}

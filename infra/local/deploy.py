@@ -37,9 +37,6 @@ class Deployment:
 
 async def deploy(url: str, admin_token: str) -> Deployment:
     document = template.load()
-    for function in template.functions(document).values():
-        if not (paths.PROJECT / function["CodeUri"]).is_dir():
-            function.pop("Events", None)
     functions = template.functions(document)
     folders = {name: Path(function["CodeUri"]).name for name, function in functions.items()}
     await _package(document)
