@@ -1,5 +1,6 @@
 """The one item shape that the three tables share, and how a document is kept in it."""
 
+import json
 import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -105,7 +106,11 @@ def _share_client(own: Connection) -> Connection:
 
 def encode(document: object) -> bytes:
     """JSON in UTF-8, deflated when that saves write units."""
-    body = msgspec.json.encode(document)
+    try:
+        body = msgspec.json.encode(document)
+    except UnicodeEncodeError:
+        # JSON lets a sender escape half a surrogate pair, which has no UTF-8 form.
+        body = json.dumps(msgspec.to_builtins(document), ensure_ascii=False).encode(errors="replace")
     if len(body) >= _COMPRESS_FROM:
         body = zlib.compress(body)
     if len(body) > MAX_BODY_BYTES:
