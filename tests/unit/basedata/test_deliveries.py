@@ -123,3 +123,19 @@ def test_the_size_limit_counts_what_workbooks_inside_a_zip_unpack_to(monkeypatch
     assert len(unpack(zipped({"1.xlsx": book}))[0]) == 1
     with pytest.raises(UnreadableFileError, match="unpacked"):
         unpack(zipped({f"{n}.xlsx": book for n in range(5)}, zipfile.ZIP_STORED))
+
+
+@pytest.mark.parametrize(
+    ("name", "headings", "table", "error"),
+    [
+        ("行政区划基本情况", ["ADCD", "土地面积", "备注"], None, "missing-column"),
+        ("Sheet1", ["ADCD", "土地面积", "备注"], None, "missing-column"),
+        ("行政区划基本情况", ["DACD", "ADCD", "POPULATION"], None, "unknown-sheet"),
+        ("测站与行政区关系表", ["ADCD", "STCD", "备注"], "ST_AD_B", None),
+        ("行政区划基本情况", ["ADCD", "行政区划名称", "总人口"], "AD_Info_B", None),
+    ],
+)
+def test_a_sheet_is_never_filed_as_another_table(name, headings, table, error):
+    sheets, findings = unpack(xlsx({"CA_CD_B": [["CACD", "CANM"]], name: [headings]}))
+    assert [sheet.table.id for sheet in sheets[1:]] == ([table] if table else [])
+    assert [one.code for one in findings if one.level == "error"] == ([error] if error else [])

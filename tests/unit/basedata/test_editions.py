@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shanhong.domain.basedata.editions import Delivery, FileName, Holding, merge, row_key
+from shanhong.domain.basedata.imports import Catalogue
 from shanhong.domain.times import BEIJING
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=BEIJING)
@@ -66,3 +67,9 @@ def test_a_column_that_a_newer_file_lacks_keeps_its_value():
 
 def test_a_code_typed_as_a_number_is_the_same_row_as_with_its_zeros():
     assert row_key({"C": "001"}, ["C"]) == row_key({"C": "1"}, ["C"]) != row_key({"C": "10"}, ["C"])
+
+
+def test_a_later_correction_does_not_move_the_years_first_delivery():
+    march = NOON.replace(month=3)
+    catalogue = Catalogue("430923000000000").with_workbook(NOON).with_workbook(march).with_workbook(NOON)
+    assert (catalogue.first_workbooks, catalogue.workbook_at) == ({2026: march}, NOON)

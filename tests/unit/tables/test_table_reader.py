@@ -104,7 +104,7 @@ def test_a_short_gbk_name_that_is_also_valid_utf8_is_read_as_gbk():
 
 
 def test_lines_of_identifiers_units_and_totals_are_not_rows():
-    extra = [["", "population", "adcd", "name"], ["", "人", "", "", "亩"]]
+    extra = [["", "population", "adcd", "name"], ["", "人", "-", "", "亩"]]
     book = read(xlsx([HEADINGS, *extra, *CELLS, HEADINGS, ["合计", 812]]))
     assert (values(book), errors(book)) == (EXPECTED, [])
 
@@ -150,7 +150,14 @@ def test_merged_text_fills_its_rows_and_a_merged_figure_is_named():
 
 @pytest.mark.parametrize(
     "spelling",
-    ["2026/4/1 8:00", "20260401080000", "2026年4月1日 8时", "2026-04-01T00:00:00Z", "46113.33333333"],
+    [
+        "2026/4/1 8:00",
+        "20260401080000",
+        "2026年4月1日 8时",
+        "2026-04-01T00:00:00Z",
+        "46113.33333333",
+        "1-Apr-2026 08:00",
+    ],
 )
 def test_spellings_of_one_time_agree(spelling):
     assert column_of("TM", spelling) == ([MORNING], [])
@@ -207,9 +214,12 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused_unread():
     assert errors(read(out.getvalue(), limits=Limits(unpacked_bytes=2**20)))[0][0] == "too-large"
 
 
-def test_one_long_text_shared_by_many_cells_counts_each_time():
-    data = write_xlsx(Export("村庄表", ["ADCD", "NAME"], [["4309", "长" * 1000]] * 200))
-    assert errors(read(data, limits=Limits(characters=100_000)))[0][0] == "too-large"
+@pytest.mark.parametrize("write", [xls, lambda rows: write_xlsx(Export("村庄表", rows[0], rows[1:]))])
+def test_a_long_text_shared_by_many_cells_counts_each_time(write):
+    texts = [letter * 3000 for letter in "长a短b宽"] * 10
+    data = write([["ADCD", "NAME"], *([4300 + n, name] for n, name in enumerate(texts))])
+    assert len(read(data, limits=Limits(characters=150_008)).rows) == 50
+    assert errors(read(data, limits=Limits(characters=150_007)))[0][0] == "too-large"
 
 
 def test_findings_past_the_limit_are_counted():
@@ -247,3 +257,19 @@ def test_an_export_reads_back_unchanged(name, area, moment):
     rows = [row | {"DAY": moment.date(), "DACD": "04309231012010001"}]
     for write in (write_csv, write_xlsx):
         assert values(read(write(Export.of(PLACES, rows)))) == rows
+
+
+def test_half_a_surrogate_pair_in_json_is_damaged_text_and_the_report_can_be_stored():
+    book = read_records([{"ADCD": "43", "NAME": "\ud800", "\ud800": 1}], PLACES)
+    assert errors(book) == [("damaged-text", 1, "NAME")]
+    assert all(finding.message.encode() for finding in book.findings)
+
+
+def test_spaces_typed_into_a_code_or_pasted_into_text_change_nothing():
+    (row,) = values(read(text([["ADCD", "NAME"], ["43 09 23 101 201", "甲\xa0村"]])))
+    assert (row["ADCD"], row["NAME"]) == ("430923101201000", "甲 村")
+
+
+def test_a_stray_nul_costs_only_its_row():
+    book = read(text([HEADINGS, *CELLS, [3, 1, 4310, "丙\0村"]]))
+    assert (values(book), errors(book)) == (EXPECTED, [("damaged-text", 5, "NAME")])

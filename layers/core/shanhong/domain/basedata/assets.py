@@ -10,6 +10,8 @@ from shanhong.domain.warnings import HazardWarning
 
 # Damage is photographed once the water is down, often the next day.
 AFTERMATH = timedelta(hours=48)
+# Counties give the time of a disaster roughly, often as a bare date.
+ABOUT = timedelta(hours=24)
 
 
 class ProductKind(StrEnum):
@@ -58,8 +60,8 @@ class Asset:
         end = warning.closed_at or warning.superseded_at or warning.expires_at
         return (
             self.warning in ("", local_id)
-            and warning.starts_at.date() <= self.filed_at.date()
-            and self.filed_at <= end + AFTERMATH
+            and warning.starts_at - ABOUT <= self.filed_at <= end + AFTERMATH
+            and (self.warning != "" or self.at >= warning.starts_at)
             and any(
                 regions.overlaps(area, self.region) if self.warning else regions.contains(area, self.region)
                 for area in warning.regions

@@ -1,12 +1,13 @@
 """An upload with its report, and the catalogue of what a county has delivered."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
 from shanhong.domain.basedata.at_risk import Exposure
 from shanhong.domain.basedata.layers import LAYERS
 from shanhong.domain.tables import CellFinding, Table
+from shanhong.domain.times import in_beijing
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +65,15 @@ class Catalogue:
     county: str
     parts: dict[str, Part] = field(default_factory=dict)
     workbook_at: datetime | None = None
+    # By year: a correction in July must not make a delivery in March look late.
+    first_workbooks: dict[int, datetime] = field(default_factory=dict)
     exposure: Exposure = field(default_factory=Exposure)
+
+    def with_workbook(self, received_at: datetime) -> "Catalogue":
+        year = in_beijing(received_at).year
+        first = {year: min(received_at, self.first_workbooks.get(year, received_at))}
+        latest = max(received_at, self.workbook_at or received_at)
+        return replace(self, workbook_at=latest, first_workbooks=self.first_workbooks | first)
 
     @property
     def missing_layers(self) -> list[Table]:

@@ -20,6 +20,8 @@ _DECIMAL_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}([. ]\d{3})+),\d+")
 _ROUNDED = re.compile(r"\d([.,]\d+E\+?|E\+)\d+", re.IGNORECASE)
 _WRAPPED_CODE = re.compile(r"""="(.*)"|'(\d.*)|(\d+)[.,]0+""")
 _URL = re.compile(r"(https?|rtsps?|rtmps?|wss?)://\S+", re.IGNORECASE)
+_DAMAGED = re.compile("[\ufffd\ud800-\udfff]")
+_SPACED_CODE = re.compile(r"\d{2,6}([, ]\d{2,3})+")
 _EXACT_DIGITS = 15  # a spreadsheet keeps no more
 
 
@@ -39,6 +41,11 @@ class Habits:
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip(_PADDING))
+
+
+def is_unknown(cell: object) -> bool:
+    """Blank, or a dash or word that stands for no value."""
+    return is_blank(cell) or (isinstance(cell, str) and _narrow(cell).casefold() in _UNKNOWN)
 
 
 def read_cell(cell: object, column: Column, habits: Habits) -> Value:
@@ -63,11 +70,11 @@ def read_cell(cell: object, column: Column, habits: Habits) -> Value:
 def _tidy(cell: object, column: Column) -> object:
     if not isinstance(cell, str):
         return column.words.get(str(cell).upper(), cell) if isinstance(cell, bool) else cell
-    if "\ufffd" in cell:
+    if not cell.isascii() and _DAMAGED.search(cell):
         raise BadValueError(
             "damaged-text", "含有乱码，请另存为 UTF-8 或 xlsx", "has damaged text; save as UTF-8 or xlsx"
         )
-    text = cell.strip(_PADDING) if column.kind is Kind.TEXT else _narrow(cell)
+    text = cell.strip(_PADDING).replace("\xa0", " ") if column.kind is Kind.TEXT else _narrow(cell)
     if column.words and text.upper() in column.words:
         return column.words[text.upper()]
     if not text or text == "NULL" or (column.kind is not Kind.TEXT and text.casefold() in _UNKNOWN):
@@ -115,7 +122,8 @@ def _code(cell: object, column: Column, habits: Habits) -> str:
 
 
 def _region(cell: object, column: Column, habits: Habits) -> str:
-    return parse_region(_code(cell, column, habits))
+    code = _code(cell, column, habits)
+    return parse_region(re.sub("[, ]", "", code) if _SPACED_CODE.fullmatch(code) else code)
 
 
 def _decimal_mark(text: str) -> Literal[".", ","] | None:

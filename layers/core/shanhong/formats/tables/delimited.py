@@ -12,6 +12,7 @@ from shanhong.formats.encoding import decode
 from shanhong.formats.tables.grid import Grid, Limits
 
 _SEPARATORS = ",\t;|，； "
+_NUL_SHARE = 50  # one NUL in more bytes than this is damage, not UTF-16 or a binary file
 _CHINESE = re.compile("[\u4e00-\u9fff]")
 _FOREIGN = re.compile("[\u0100-\u07ff]")
 _GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]")
@@ -20,7 +21,9 @@ _GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]")
 def _text(data: bytes) -> str:
     """A damaged character becomes U+FFFD, which costs only the row it is in."""
     head = data[:4096].rstrip(b"\0")
-    if b"\0" in head and not data.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")):
+    if _NUL_SHARE * head.count(0) > len(head) and not data.startswith(
+        (b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")
+    ):
         # UTF-16 with no mark, known by its separators: unlike XML, a table may start with Chinese.
         little = head[1::2].count(0) >= head[::2].count(0)
         return data.decode("utf-16-le" if little else "utf-16-be", "replace")
@@ -41,12 +44,13 @@ def read_grid(
 ) -> Grid:
     """Splits on the separator under which one of the first lines looks most like a header."""
     text = _text(data).rstrip("\0\x1a")
-    if "\0" in text or text.lstrip().startswith("<"):
+    if _NUL_SHARE * text.count("\0") > len(text) or text.lstrip().startswith("<"):
         raise UnreadableFileError(
             "not-a-table",
             "文件不是 xls、xlsx 或 CSV（可能是改了扩展名的网页或 XML）。请用 Excel 或 WPS 另存为 xlsx / "
             "The file is not xls, xlsx or CSV (perhaps a web page or XML renamed); save it as xlsx.",
         )
+    text = text.replace("\0", "\ufffd")
     separator = max(_SEPARATORS, key=lambda candidate: _score(text, candidate, header_score))
     try:
         rows = _split(text, separator, name, limits, strict=True)

@@ -8,7 +8,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 from shanhong.domain.tables import UnreadableFileError
 from shanhong.formats.archives import Archive, is_zip
 from shanhong.formats.tables.grid import Broken, Grid, Limits, Merged
-from shanhong.formats.tables.survey import BrokenCells, survey_xls, survey_xlsx
+from shanhong.formats.tables.survey.tally import BrokenCells
+from shanhong.formats.tables.survey.xls import survey_xls
+from shanhong.formats.tables.survey.xlsx import survey_xlsx
 
 
 def read_grids(data: bytes, limits: Limits) -> list[Grid]:

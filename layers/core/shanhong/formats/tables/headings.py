@@ -35,8 +35,8 @@ class Header:
         ]
 
     @property
-    def fit(self) -> tuple[bool, int, int]:
-        return not self.missing, len(self.columns), -len(self.table.columns)
+    def fit(self) -> tuple[int, bool]:
+        return len(self.columns), not self.missing
 
 
 def plain(text: object) -> str:
@@ -59,19 +59,24 @@ def find_header(grid: Grid, tables: Sequence[Table]) -> Header | None:
     headers = [header for table in tables if (header := _best_row(grid, table))]
     if not headers:
         return None
-    headers.sort(key=lambda header: header.fit, reverse=True)
-    best = headers[0]
-    for label in (grid.name, *(cell for row in grid.rows[: best.index] for cell in row if cell)):
-        named = next((header for header in headers if header.table == table_named(str(label), tables)), None)
-        if named and (not named.missing or best.missing):
-            return named
-    if len(tables) > 1 and (
-        len(best.columns) < 2 or (len(headers) > 1 and headers[1].fit[:2] == best.fit[:2])
-    ):
-        # A few tables consist of columns that others have too: such a sheet must have all of them.
-        exact = [h for h in headers if h.fit[:2] == best.fit[:2] and len(h.columns) == len(h.table.columns)]
-        return exact[0] if len(exact) == 1 else None
-    return best
+    best = max(headers, key=lambda header: header.fit)
+    if len(tables) == 1:
+        return best
+    labels = (grid.name, *(str(cell) for row in grid.rows[: best.index] for cell in row[:20] if cell))
+    table = next(filter(None, (table_named(label, tables) for label in labels)), None)
+    if named := next((header for header in headers if header.table is table), None):
+        return None if _contradicts(best, named) else named
+    # A few tables consist of columns that others have too: such a sheet must have all of them.
+    rivals = [header for header in headers if header.fit == best.fit]
+    if len(rivals) > 1:
+        rivals = [header for header in rivals if len(header.columns) == len(header.table.columns)]
+    return rivals[0] if len(rivals) == 1 and len(best.columns) > 1 else None
+
+
+def _contradicts(best: Header, named: Header) -> bool:
+    """Danger areas on a sheet named for villages would overwrite each village's population."""
+    extra = [column for at, column in best.columns.items() if at not in named.columns]
+    return not best.missing and best.fit > named.fit and any(column.required for column in extra)
 
 
 def table_named(label: str, tables: Sequence[Table]) -> Table | None:
@@ -98,7 +103,11 @@ def other_unit(heading: object, column: Column) -> str | None:
 
 def is_unit(cell: object, column: Column) -> bool:
     stated, expected = plain(cell), plain(column.unit)
-    return bool(column.unit) and _UNITS.get(stated, stated) == _UNITS.get(expected, expected)
+    return (
+        bool(column.unit)
+        and bool(stated or "°" in str(cell))
+        and _UNITS.get(stated, stated) == _UNITS.get(expected, expected)
+    )
 
 
 def _best_row(grid: Grid, table: Table) -> Header | None:

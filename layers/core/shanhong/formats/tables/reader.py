@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from shanhong.domain.findings import FindingLevel
 from shanhong.domain.tables import CellFinding, Sheet, Table, UnreadableFileError, Workbook
 from shanhong.formats.archives import is_zip
 from shanhong.formats.tables import delimited
 from shanhong.formats.tables.cells import is_blank
 from shanhong.formats.tables.grid import Grid, Limits
-from shanhong.formats.tables.headings import Header, find_header, match_columns
+from shanhong.formats.tables.headings import Header, find_header, match_columns, table_named
 from shanhong.formats.tables.rows import Findings, read_sheet
 
 _OLE_MARK = b"\xd0\xcf\x11\xe0"
@@ -27,7 +28,9 @@ def read_tables(
     headers = [(grid, find_header(grid, tables)) for grid in grids if not _is_empty(grid)]
     for grid, header in headers:
         if header is None:
-            findings.add(_unknown_sheet(grid.name, tables, only=not any(found for _, found in headers)))
+            # A cover page or notes may be passed over; a sheet that was meant to be a table may not.
+            meant = table_named(grid.name, tables) or not any(found for _, found in headers)
+            findings.add(_unknown_sheet(grid.name, tables, "error" if meant else "note"))
         elif sheet := read_sheet(grid, header, findings):
             sheets.append(sheet)
     if not headers:
@@ -79,15 +82,15 @@ def _is_empty(grid: Grid) -> bool:
     return all(is_blank(cell) for row in grid.rows for cell in row)
 
 
-def _unknown_sheet(name: str, tables: Sequence[Table], *, only: bool) -> CellFinding:
+def _unknown_sheet(name: str, tables: Sequence[Table], level: FindingLevel) -> CellFinding:
     if len(tables) == 1:
         expected = tables[0].columns[:8]
         advice = f"表头应有：{'、'.join(column.name for column in expected)}"
         english = f"Expected headings such as {', '.join(column.id for column in expected)}."
     else:
         advice, english = (
-            "请用标准的表名或表标识命名，并保留表头",
-            "Name it after its table and keep the headings.",
+            "表名和表头须是同一张标准表的，可参照空白模板",
+            "Its name and headings must be one table's.",
         )
     message = f"未能识别表“{name}”，未导入。{advice} / Sheet '{name}' was not recognised. {english}"
-    return CellFinding("error" if only else "note", "unknown-sheet", message, name)
+    return CellFinding(level, "unknown-sheet", message, name)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from shanhong.domain.findings import quoted
 from shanhong.domain.tables import CellFinding, Column, Kind, Row, Sheet, Value
-from shanhong.formats.tables.cells import Habits, is_blank, read_cell
+from shanhong.formats.tables.cells import Habits, is_blank, is_unknown, read_cell
 from shanhong.formats.tables.grid import Broken, Grid, Merged
 from shanhong.formats.tables.headings import Header, is_unit, match_columns, other_unit, plain
 from shanhong.formats.values import BadValueError
@@ -139,7 +139,7 @@ def _header_findings(sheet: str, header: Header) -> Iterator[CellFinding]:
     for position, cell in enumerate(header.cells):
         if (found := header.columns.get(position)) is None:
             if not is_blank(cell) and not isinstance(cell, Merged) and plain(cell) != "序号":
-                name = str(cell)[:60]
+                name = quoted(str(cell))[1:-1]
                 message = (
                     f"列“{name}”不属于{header.table.name}，已忽略 / "
                     f"Column '{name}' is not in {header.table.id}; ignored."
@@ -168,7 +168,7 @@ def _repeats_header(cells: list[object], header: Header, *, thorough: bool) -> b
     if not thorough:
         return cells == header.cells
     named = match_columns(cells, header.table)
-    filled = [p for p, cell in enumerate(cells) if p in header.columns and not is_blank(cell)]
+    filled = [p for p, cell in enumerate(cells) if p in header.columns and not is_unknown(cell)]
     return bool(filled) and all(
         named.get(p) == header.columns[p] or is_unit(cells[p], header.columns[p]) for p in filled
     )

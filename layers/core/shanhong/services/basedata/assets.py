@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from shanhong.domain import regions
 from shanhong.domain.access import Principal, Role
-from shanhong.domain.basedata.assets import AFTERMATH, Asset, ProductKind
+from shanhong.domain.basedata.assets import ABOUT, Asset, ProductKind
 from shanhong.domain.errors import ForbiddenError, InvalidError, NotFoundError
 from shanhong.domain.warnings import HazardWarning
 from shanhong.formats.basedata.filetypes import FileType, identify
@@ -188,9 +188,7 @@ def media_for(warning: HazardWarning, region: str = regions.NATION) -> list[Asse
     if not regions.overlaps(region, warning.home):
         return []
     within = region if regions.contains(warning.home, region) else warning.home
-    found = media(
-        within, limit=_MOST_FOR_A_WARNING, since=warning.starts_at - AFTERMATH, where=showing(warning)
-    )
+    found = media(within, limit=_MOST_FOR_A_WARNING, since=warning.starts_at - ABOUT, where=showing(warning))
     return sorted(found.items, key=lambda asset: asset.at)
 
 

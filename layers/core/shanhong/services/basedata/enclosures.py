@@ -69,7 +69,7 @@ def _file_plan(job: Import, enclosure: Enclosure, region: str, edition: Edition)
         kind="plan",
         region=region,
         at=job.received_at,
-        title=name.rpartition(".")[0] or name,
+        title=_CODE.sub("", name.rpartition(".")[0]).strip(" -_") or name,
         source=job.source,
         uploaded_at=job.received_at,
         filename=name,

@@ -5,16 +5,17 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
 
+from shanhong.domain import regions
 from shanhong.domain.basedata.at_risk import Exposure
 from shanhong.domain.basedata.editions import Holding, merge, row_key
 from shanhong.domain.basedata.imports import Catalogue, Import, Outcome, Part
 from shanhong.domain.basedata.layers import LAYERS
 from shanhong.domain.basedata.standard import NUMBERED, REFERENCES, TABLES
-from shanhong.domain.tables import CellFinding
+from shanhong.domain.tables import CellFinding, UnreadableFileError
 from shanhong.formats.basedata.delivery import unpack
 from shanhong.formats.tables.grid import Limits
 from shanhong.formats.tables.rows import Findings
-from shanhong.services.basedata import enclosures, rows
+from shanhong.services.basedata import enclosures, imports, rows
 from shanhong.services.basedata.sorting import Sorted, sort_sheets
 from shanhong.store import basedata as store
 from shanhong.store.collection import retrying
@@ -60,6 +61,27 @@ def load(job: Import, data: bytes, now: datetime) -> tuple[list[Outcome], list[C
     return outcomes, findings.all()
 
 
+def check(data: bytes, filename: str, now: datetime) -> tuple[list[Sorted], list[CellFinding]]:
+    """The rows and findings that need no hub: nothing is compared with what a county already has."""
+    findings = Findings(Limits.findings)
+    region = imports.read_name(filename, now).county or regions.NATION
+    job = Import(
+        id="",
+        filename=filename,
+        size=len(data),
+        region=region,
+        source="",
+        uploader="",
+        ip="",
+        received_at=now,
+    )
+    try:
+        contents = unpack(data, filename, [*TABLES.values()], findings)
+        return sort_sheets(job, contents.sheets, findings), findings.all()
+    except UnreadableFileError as error:
+        return [], [error.finding()]
+
+
 def _commit(job: Import, counties: list[str], sheets: list[Sorted], now: datetime) -> _Report:
     report, transaction = _Report(), Transaction()
     stored = store.CATALOGUES.read_many(map(store.catalogue_key, counties))
@@ -92,9 +114,7 @@ def _merged(
         parts[table_id] = Part(digest, len(holding.rows), now, job.id)
     catalogue = replace(catalogue, parts=parts)
     if _YEARLY.intersection(holdings):
-        catalogue = replace(
-            catalogue, workbook_at=max(job.received_at, catalogue.workbook_at or job.received_at)
-        )
+        catalogue = catalogue.with_workbook(job.received_at)
     if areas := holdings.get("DA_Info_B"):
         catalogue = replace(catalogue, exposure=Exposure.of([held.values for held in areas.rows.values()]))
     for sheet in sheets:

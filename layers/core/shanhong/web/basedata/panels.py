@@ -22,6 +22,10 @@ class WarningPanels:
     layers: list[Json]
     map_region: str
 
+    @property
+    def spans_counties(self) -> bool:
+        return not regions.is_county_or_below(regions.common_ancestor(self.found.areas))
+
 
 def row_counts(catalogues: Iterable[Catalogue]) -> Counter[str]:
     counts: Counter[str] = Counter()

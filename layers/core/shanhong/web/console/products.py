@@ -3,7 +3,7 @@
 from fastapi import Response
 
 from shanhong.domain import regions
-from shanhong.domain.basedata.assets import ProductKind
+from shanhong.domain.basedata.assets import Asset, ProductKind
 from shanhong.domain.basedata.standard import HAZARD_POINTS
 from shanhong.domain.times import iso
 from shanhong.domain.users import Right
@@ -48,9 +48,21 @@ def product_page(view: Page, overlay: ProductKind = ProductKind.RADAR, cursor: s
         period=period,
         kinds=_KINDS,
         overlay=overlay,
-        frames=[{"id": one.id, "time": iso(one.at), "title": one.title, "bbox": one.bbox} for one in frames],
+        frames=[_frame(asset) for asset in frames],
         minutes_old=max(0, int((view.now - frames[-1].at).total_seconds() // 60)) if is_live else None,
         products=assets.product_page(view.region, limit=50, cursor=cursor, since=since, until=until),
         sources=[hazards] if points else [],
         may_upload=view.user.can(Right.UPLOAD),
     )
+
+
+def _frame(asset: Asset) -> dict[str, object]:
+    """A corrected picture keeps its id, and `version` tells the page to draw it afresh."""
+    version = f"{asset.id}-{asset.uploaded_at.timestamp()}"
+    return {
+        "id": asset.id,
+        "version": version,
+        "time": iso(asset.at),
+        "title": asset.title,
+        "bbox": asset.bbox,
+    }

@@ -1,13 +1,13 @@
 """Photos and video, plans, and the products that weather and land agencies share."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from shanhong.domain.access import Principal, Role
-from shanhong.domain.basedata.assets import ProductKind
+from shanhong.domain.basedata.assets import ABOUT, ProductKind
 from shanhong.domain.users import Right
 from shanhong.formats.values import BadValueError, parse_decimal, parse_time, plain
 from shanhong.services import audit, listings
@@ -27,7 +27,6 @@ _Short = Annotated[str, Query(max_length=100)]
 _Long = Annotated[str, Query(max_length=1000)]
 _Warning = Annotated[str, Query(max_length=200, description="A warning's id, or the county's own WarnID.")]
 
-_AROUND = timedelta(hours=24)
 _SHELVES = {"media": assets.MEDIA, "plans": assets.PLANS, "products": assets.PRODUCTS}
 
 
@@ -98,7 +97,7 @@ def list_media(
 ) -> Json:
     """Newest first. A warning's id also finds what was taken in its area and time and names no warning."""
     about = _time("time", time)
-    since, until = (about - _AROUND, about + _AROUND) if about else (period.since, period.until)
+    since, until = (about - ABOUT, about + ABOUT) if about else (period.since, period.until)
     known = listings.get(warning) if warning else None
     named = (lambda asset: asset.warning == warning) if warning else None
     page = assets.media(

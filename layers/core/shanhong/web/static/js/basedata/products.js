@@ -1,6 +1,7 @@
 // Radar and satellite pictures over the map, one at a time or played in order.
 import { region, url } from "../api.js";
 import { h, time, toast } from "../dom.js";
+import { keepLive } from "../live.js";
 import { createMap } from "../map.js";
 import { toggles } from "./features.js";
 
@@ -9,15 +10,14 @@ const MOST_PIXELS = 2048;
 
 const element = document.querySelector("#product-map");
 const { map, L } = await createMap(element, { region });
-const frames = JSON.parse(element.dataset.frames);
 const [slider, play, caption] = ["#frame", "#play", "#frame-caption"].map((id) => document.querySelector(id));
 
 const mercator = (latitude) => Math.log(Math.tan(Math.PI / 4 + (latitude * Math.PI) / 360));
 
 // A product's rows are evenly spaced in latitude and the map's are not. Stretched as it is, a province's
 // picture would put a storm kilometres from where it was seen.
-async function reprojected({ id, bbox: [, south, , north] }) {
-  const image = h("img", { crossorigin: "anonymous", src: url(`/v1/products/${id}/content`) });
+async function reprojected({ id, version, bbox: [, south, , north] }) {
+  const image = h("img", { crossorigin: "anonymous", src: url(`/v1/products/${id}/content`, { version }) });
   await image.decode();
   const [width, height] = [image.naturalWidth, image.naturalHeight].map((size) => Math.min(size, MOST_PIXELS));
   const canvas = h("canvas", { width, height });
@@ -31,17 +31,21 @@ async function reprojected({ id, bbox: [, south, , north] }) {
   return canvas.toDataURL();
 }
 
+const pictures = new Map();
+let frames = [];
+let wanted;
 let overlay;
 let playing = false;
 
 async function show(index) {
-  const frame = frames[index];
+  const frame = (wanted = frames[index]);
   slider.value = index;
-  const picture = await (frame.picture ??= reprojected(frame)).catch(() => {
-    frame.picture = null;
+  if (!pictures.has(frame.version)) pictures.set(frame.version, reprojected(frame));
+  const picture = await pictures.get(frame.version).catch(() => {
+    pictures.delete(frame.version);
     toast(`无法显示 ${frame.title}`);
   });
-  if (Number(slider.value) !== index) return;
+  if (wanted !== frame) return;
   const [west, south, east, north] = frame.bbox;
   overlay?.remove();
   overlay = picture && L.imageOverlay(picture, [[south, west], [north, east]], { opacity: 0.72, alt: frame.title }).addTo(map).bringToBack();
@@ -55,18 +59,34 @@ function setPlaying(value) {
 }
 
 async function keepPlaying() {
-  if (playing) await show((Number(slider.value) + 1) % frames.length);
+  if (playing && frames.length) await show((Number(slider.value) + 1) % frames.length);
   setTimeout(keepPlaying, FRAME_MS);
 }
 
-if (frames.length) {
-  slider.addEventListener("input", () => {
-    setPlaying(false);
-    show(Number(slider.value));
-  });
-  play.addEventListener("click", () => setPlaying(!playing));
-  await show(frames.length - 1);
-  keepPlaying();
+/** Takes the frames that the server last sent. Someone studying an earlier picture stays on it. */
+async function takeFrames() {
+  const studied = wanted === frames.at(-1) ? null : wanted;
+  frames = JSON.parse(document.querySelector("#frames").textContent);
+  for (const version of pictures.keys()) if (!frames.some((frame) => frame.version === version)) pictures.delete(version);
+  slider.max = frames.length - 1;
+  slider.disabled = play.disabled = frames.length < 2;
+  if (!frames.length) {
+    wanted = undefined;
+    overlay?.remove();
+    caption.textContent = "这一时段没有可叠加的图片";
+    return;
+  }
+  const index = frames.findIndex((frame) => frame.id === studied?.id);
+  await show(index < 0 ? frames.length - 1 : index);
 }
+
+slider.addEventListener("input", () => {
+  setPlaying(false);
+  show(Number(slider.value));
+});
+play.addEventListener("click", () => setPlaying(!playing));
+await takeFrames();
+keepPlaying();
+keepLive((part) => part.id === "frames" && takeFrames(), 30_000);
 await toggles(L, map, region);
 element.dataset.ready = "";
