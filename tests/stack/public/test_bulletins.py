@@ -13,7 +13,7 @@ from shanhong.services.bulletins import register
 from tests.harness.county import ago, message, post, processed, storm, warning
 from tests.harness.users import make_user, signed_in
 
-CITY, COUNTY = "5304", "530422"
+CITY, COUNTY = "5304", "530423"
 MARKUP = '<img src="x.png"/> & <b>'
 
 

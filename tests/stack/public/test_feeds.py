@@ -89,6 +89,7 @@ def test_feeds_take_the_filters_of_the_warnings_route(stack, county):
 def test_a_records_links_lead_to_its_page_and_its_icon(stack, county, staged):
     site = stack.staged_url if staged else stack.url
     record = stack.http.get(f"{site}/feeds/hydrology.json?region={COUNTY}").json()["Data"][0]
+    assert record["UnitName"] == "云南省昆明市富民县山洪灾害监测预警平台"
     page = urljoin(site, record["Url"])
     assert page.startswith(site) and record["WRIcon"].startswith(site)
     assert "乙村" in stack.http.get(page).text

@@ -67,6 +67,16 @@ def test_search_goes_to_the_one_match_offers_several_and_finds_a_village(stack, 
     assert headlines(page(stack, "/?region=5329&q=甲村")) == [f"甲村{MARKUP}"]
 
 
+def test_a_county_that_reports_under_its_former_code_is_not_shown_as_clear(stack, eventually):
+    former, present, start = "530321", "530304", ago(minutes=5)  # 马龙县, now 马龙区
+    send(
+        stack.key("county", former), message(former, start, warning(f"{former}100201", start, WarnNM="戊村"))
+    )
+    eventually(lambda: headlines(page(stack, f"/?region={present}")) == ["戊村"])
+    text = page(stack, f"/?region={present}").text_content()
+    assert "马龙区附近有预警" in text and "云南省曲靖市部分地区" in text
+
+
 def test_a_position_leads_to_its_county_or_says_that_it_found_none(stack):
     assert stack.http.get("/nearby?lon=100.56&lat=25.48").headers["location"] == f"/?region={COUNTY}"
     assert "请按地名查找" in page(stack, "/nearby?lon=0&lat=0", 404).text_content()

@@ -7,6 +7,7 @@ from io import BytesIO
 
 from PIL import Image, ImageDraw, ImageFont
 
+from shanhong.domain import regions
 from shanhong.domain.bulletins import Bulletin
 from shanhong.domain.warnings import Level
 from shanhong.formats.bulletin import font
@@ -53,7 +54,9 @@ def _warning_map(region: str, levels: Mapping[str, Level]) -> Picture | None:
     for feature in base["features"]:
         _fill(pen, feature, project, _LAND)
     for code, level in sorted(levels.items(), key=lambda pair: pair[1].rank):
-        if warned := boundaries.feature(code):
+        warned = boundaries.feature(code)
+        # A county that the map lacks would otherwise colour its whole city.
+        if warned and (warned["properties"]["code"] == code or not regions.is_county_or_below(code)):
             _fill(pen, warned, project, _FILLS[level])
     borders = [ring for feature in base["features"] for ring in _shells(feature)]
     for line in borders + base.get("lines", {}).get("coordinates", []):
@@ -118,7 +121,7 @@ def _rain_chart(rainfall: Sequence[tuple[str, float]]) -> Picture:
         pen.text((left - 16, y), name if len(name) <= 13 else f"{name[:12]}…", _INK, face, "rm")
         pen.rectangle((left, y - 15, end, y + 15), _GREY)
         pen.text((end + 14, y), f"{millimetres:.1f}", _INK, face, "lm")
-    return _picture("累计雨量最大的测站（毫米）", image)
+    return _picture("累计雨量对比（毫米）", image)
 
 
 def _picture(caption: str, image: Image.Image) -> Picture:

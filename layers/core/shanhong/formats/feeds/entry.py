@@ -83,7 +83,7 @@ def entry_of(warning: HazardWarning) -> Entry:
         headline=" ".join(public_text(warning.headline).split()) or f"{hazard}{warning.level.chinese}预警",
         description=public_text(warning.description),
         instruction=public_text(warning.instruction),
-        issuer=public_text(warning.issuer),
+        issuer=public_text(warning.issuer) or _platform(warning),
         area=public_text(warning.area) or _area(warning.regions),
         regions=warning.regions,
         shapes=warning.shapes,
@@ -111,10 +111,16 @@ def place_names(codes: Sequence[str]) -> str:
     return shared + "、".join(names[:_MOST_PLACES_NAMED]) + more
 
 
+def _platform(warning: HazardWarning) -> str:
+    """A county's message names no issuer: its platform is one."""
+    county = warning.kind is Kind.FLASH_FLOOD and "reporter" in warning.details
+    return f"{places.full_name(warning.home)}山洪灾害监测预警平台" if county else ""
+
+
 def _area(codes: Sequence[str]) -> str:
-    """The table stops at counties, and a village's warning must not read as its whole county's."""
+    """A division that the table lacks is named by the one above, but must not read as all of it."""
     names = place_names(codes)
-    return f"{names}部分地区" if names and all(code != regions.county_of(code) for code in codes) else names
+    return f"{names}部分地区" if names and not any(map(places.name, codes)) else names
 
 
 def _centre(warning: HazardWarning) -> tuple[float, float] | None:

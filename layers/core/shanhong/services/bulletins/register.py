@@ -35,7 +35,7 @@ def create(
             f"`to` must be later than `from`, by at most {LONGEST_PERIOD.days} days",
         )
     known = facts.gather(region, start, end, now)
-    name = wording.place(region, (regions.NATION, *places.lineage(regions.county_of(region)))[-2:][0])
+    name = places.name(region) or wording.place(region)
     year = in_beijing(now).year
     series = f"{regions.prefix(region).ljust(6, '0')}-{year}"
     unnumbered = Bulletin(

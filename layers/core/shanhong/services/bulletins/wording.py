@@ -10,7 +10,8 @@ from shanhong.domain.bulletins import Section, Table
 from shanhong.domain.records import DAMAGE_FIGURES, EFFORT_FIGURES, RESPONSE_FIGURES
 from shanhong.domain.stations import Station
 from shanhong.domain.times import in_beijing
-from shanhong.domain.warnings import HazardWarning, Kind, Level, State
+from shanhong.domain.warnings import HazardWarning, Level, State
+from shanhong.formats.feeds.entry import KIND_NAMES
 from shanhong.formats.text import printable
 from shanhong.services import place_names
 from shanhong.services.bulletins.facts import Facts
@@ -29,7 +30,6 @@ _FIGURES = {
     "missing": ("失踪", "人"),
     "houses_collapsed": ("倒塌房屋", "间"),
 }
-_KINDS = {Kind.FLASH_FLOOD: "山洪", Kind.HYDROLOGY: "水情", Kind.WEATHER: "气象", Kind.EMERGENCY: "突发事件"}
 _STATES = {
     State.ACTIVE: "生效中",
     State.CLOSED: "已解除",
@@ -142,9 +142,9 @@ def _water(facts: Facts) -> Section:
         )
         for state, limit in sorted(limits, key=lambda pair: not pair[0].peak_status.startswith("above"))
     ]
-    rain_columns = {"测站": 5, "所在地": 6, "累计": 3, "最大1小时": 3, "最大3小时": 3, "最大24小时": 3}
+    rain_columns = {"测站": 5, "所在地": 6, "累计": 3, "最大1小时": 4, "最大3小时": 4, "最大24小时": 4}
     level_columns = {"测站": 6, "最高水位": 3, "出现时间": 4, "警戒或汛限": 3, "最高时": 3, "最新水位": 3}
-    tables = _table("各站雨量（毫米）", rain_columns, rain)
+    tables = _table("雨量最大的测站（毫米）", rain_columns, rain)
     tables += _table(_caption("河道和水库水位（米）", len(gauged)), level_columns, gauged[:_MOST_ROWS])
     return Section("water", "一、雨水情", printable(water.paragraph), tables)
 
@@ -155,7 +155,9 @@ def _warnings(facts: Facts) -> Section:
     by_kind = Counter(warning.kind for warning in warnings)
     text = "统计时段内没有预警。"
     if warnings:
-        kinds = "、".join(f"{name}预警{by_kind[kind]}条" for kind, name in _KINDS.items() if by_kind[kind])
+        kinds = "、".join(
+            f"{name}预警{by_kind[kind]}条" for kind, name in KIND_NAMES.items() if by_kind[kind]
+        )
         text = f"统计时段内共有预警{len(warnings)}条（{kinds}），按最高级别计，{_by_level(by_level)}。"
     if internal := sum(not warning.public for warning in warnings):
         text += f"其中{internal}条未对外发布。"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from shanhong import places
+from shanhong.domain import regions
 from shanhong.domain.errors import NotFoundError
 from shanhong.domain.warnings import HazardWarning, Level, State, WarningFilter
 from shanhong.formats.feeds.entry import Entry, entry_of, public_text
@@ -38,6 +40,26 @@ def active(wanted: WarningFilter, now: datetime) -> list[Entry]:
     if len(_remembered) > _MOST_REMEMBERED:
         _remembered.clear()
     return [_entry(warning) for warning in listings.active(replace(wanted, public_only=True), now)]
+
+
+def unplaced(wanted: WarningFilter, now: datetime) -> list[Entry]:
+    """Warnings from a county's own city whose county code the table lacks.
+
+    When a county becomes a district its code changes, and its platform may go on using the old one.
+    Its people must not then be told that there is no warning.
+    """
+    line = places.lineage(wanted.region)
+    if len(line) < 2 or places.children(line[-1]):
+        return []
+    city = line[-2]
+    return [
+        entry
+        for entry in active(replace(wanted, region=city), now)
+        if any(
+            regions.contains(city, code) and not places.name(regions.county_of(code))
+            for code in entry.regions
+        )
+    ]
 
 
 def _entry(warning: HazardWarning) -> Entry:

@@ -1,6 +1,6 @@
 """What the public map draws for a region's warnings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,4 +49,8 @@ def _touched(entry: Entry, shown: Sequence[str]) -> dict[str, bool]:
 def surroundings(entry: Entry) -> str:
     """The region whose map puts a warning in its place: a county is shown among its neighbours."""
     extent = regions.county_of(regions.common_ancestor(entry.regions))
+    if extent == regions.NATION and entry.shapes and entry.regions:
+        # A drawn area that only crosses a border needs cities round it, which the national map lacks.
+        [(province, count)] = Counter(map(regions.province_of, entry.regions)).most_common(1)
+        extent = province if count * 3 >= len(entry.regions) * 2 else extent
     return next((code for code in reversed(places.lineage(extent)) if places.children(code)), regions.NATION)

@@ -18,7 +18,7 @@ from shanhong.domain import regions
 from shanhong.domain.advice import advice
 from shanhong.domain.errors import HubError
 from shanhong.domain.warnings import Kind, Level, State, WarningFilter
-from shanhong.formats.feeds.entry import Entry
+from shanhong.formats.feeds.entry import Entry, place_names
 from shanhong.places import boundaries
 from shanhong.services.public import entries, overview
 from shanhong.web import feeds
@@ -78,12 +78,11 @@ def _query(wanted: WarningFilter) -> dict[str, str]:
 
 
 def _standing(wanted: WarningFilter, found: list[Entry]) -> dict[str, Any]:
-    known = places.nearest(wanted.region)
     return {
         "wanted": wanted,
         "query": _query(wanted),
-        # Not the `place` filter: a village's name may come from base data, which needs a key.
-        "place": places.name(known) if known else "该地区",
+        # Not the `place` filter: a village's name comes from base data, which needs a key.
+        "place": places.name(wanted.region) or "所选地区",
         "total": len(found),
         "by_level": Counter(entry.level for entry in found),
     }
@@ -127,6 +126,7 @@ def home(
         below=_named(places.children(wanted.region)),
         kinds=list(Kind),
         entries=found[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE],
+        unplaced=entries.unplaced(wanted, now)[:_PAGE_SIZE],
         page=page,
         pages=pages,
         drawing=drawing,
@@ -158,7 +158,8 @@ def warning(request: Request, warning_id: str, now: Now) -> Response:
         now=now,
         notice=notice,
         entry=entry,
-        partial=any(code != regions.county_of(code) for code in entry.regions),
+        partial=any(not places.name(code) and places.name(regions.county_of(code)) for code in entry.regions),
+        divisions=place_names(entry.regions),
         advice=advice(entry.kind, entry.hazard, entry.level),
         trail=_named((regions.NATION, *places.lineage(home))),
         drawing=overview.drawing(overview.surroundings(entry), [drawn]) | {"marks": [], "focus": True},
