@@ -4,8 +4,8 @@ from typing import Any
 
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
+from shanhong.triggers.deliver import deliver_overdue
 from shanhong.triggers.observability import logger, metrics
-from shanhong.triggers.partners import deliver_overdue
 
 
 @logger.inject_lambda_context(clear_state=True)

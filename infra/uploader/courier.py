@@ -12,6 +12,7 @@ from shanhong.store.remote_hub import Answer, RemoteHub, Verdict, problems
 _FIRST_PAUSE = 1.0
 _LONGEST_PAUSE = 30.0
 _FAILURES_IN_A_ROUND = 3
+_HEARTBEAT = 270.0  # With the longest pause, the five minutes that the hub expects.
 
 _WORDS = {
     "accepted": "已接收 accepted",
@@ -43,10 +44,13 @@ class Courier:
 
     def serve(self, stop: threading.Event) -> None:
         """Send until told to stop. A new message cuts any pause short."""
-        pause = _FIRST_PAUSE
+        pause, next_beat = _FIRST_PAUSE, time.monotonic()
         while not stop.is_set():
             self._news.clear()
             emptied = self.round()
+            if time.monotonic() >= next_beat:
+                self.hub.beat("shanhong send")
+                next_beat = time.monotonic() + _HEARTBEAT
             self._news.wait(_LONGEST_PAUSE if emptied else pause)
             pause = _FIRST_PAUSE if emptied else min(pause * 2, _LONGEST_PAUSE)
 

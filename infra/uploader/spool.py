@@ -23,21 +23,24 @@ class Spool:
         self._last_stamp = 0
         root.mkdir(mode=0o700, parents=True, exist_ok=True)
         self._waiting.mkdir(parents=True, exist_ok=True)
+        self._entries = {_digest_in(entry): entry for entry in self.waiting()}
 
     def add(self, name: str, message: bytes) -> None:
         """Returns once the message is on the disk. One that is already waiting is kept once."""
         digest = hashlib.sha256(message).hexdigest()[:16]
-        if any(self._waiting.glob(f"*_{digest}_*.msg")):
+        if (known := self._entries.get(digest)) and known.exists():
             return
         # Some clocks tick only every few milliseconds, and the stamp decides the order.
         self._last_stamp = max(time.time_ns(), self._last_stamp + 1)
         entry = f"{self._last_stamp}_{digest}_{name[-_MAX_NAME_CHARACTERS:]}.msg"
         _write_durably(self._waiting / entry, message)
+        self._entries[digest] = self._waiting / entry
 
     def waiting(self) -> list[Path]:
         return sorted(self._waiting.glob("*.msg"))
 
     def done(self, entry: Path) -> None:
+        self._entries.pop(_digest_in(entry), None)
         entry.unlink(missing_ok=True)
 
     def refuse(self, entry: Path, message: bytes, reason: str) -> Path:
@@ -51,6 +54,10 @@ class Spool:
 
 def original_name(entry: Path) -> str:
     return entry.stem.split("_", 2)[-1]
+
+
+def _digest_in(entry: Path) -> str:
+    return entry.name.partition("_")[2][:16]
 
 
 def _folder_name(hub: RemoteHub) -> str:

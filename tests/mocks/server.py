@@ -59,7 +59,7 @@ class MockServer:
 
     @property
     def bodies(self):
-        return [call.body for call in self.calls]
+        return [call.body for call in self.calls if call.body]
 
 
 def hub_answers(call):
@@ -73,6 +73,8 @@ def hub_answers(call):
         return 400, {"id": "m", "status": "rejected", "findings": errors}
     if b"half" in call.body:
         return 200, {"id": "m", "status": "partial", "findings": errors}
+    if b"firewall" in call.body:
+        return 403, b"<html>Request blocked</html>"
     if b"poison" in call.body:
         return 500, {"status": 500}
     return 200, {"id": "m", "status": "accepted", "findings": []}

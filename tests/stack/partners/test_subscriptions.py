@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from shanhong.services import keys
 from shanhong.services.partners import subscriptions
 from tests.harness.county import ago, everything, message, send, warning
 from tests.mocks.queues import closed
@@ -125,6 +126,14 @@ def test_revoking_a_key_ends_its_subscriptions_but_not_one_that_its_successor_to
     assert subscribed(old, kept, "350403") == subscribed(new, kept, "350403")
     assert stack.admin.delete(f"/v1/keys/{old.id}").status_code == 204
     assert (len(in_sns(stack, ended)), len(in_sns(stack, kept))) == (0, 1)
+
+
+def test_a_subscription_that_slipped_in_as_its_key_was_revoked_is_ended_by_the_schedule(stack):
+    partner, queue = stack.key("partner", "3504"), stack.queue()
+    subscribed(partner, queue, "350403")
+    keys.revoke(partner.id, keys.FIRST_ADMIN, ago())
+    stack.invoke("deliver")
+    assert in_sns(stack, queue) == []
 
 
 def test_a_test_message_reaches_one_subscriber_alone_and_holds_no_warning(stack, eventually):

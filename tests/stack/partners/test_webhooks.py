@@ -78,7 +78,7 @@ def test_an_https_endpoint_hears_nothing_until_it_confirms_and_its_failures_are_
 def test_a_group_hears_a_warning_once_it_is_public_unless_it_asked_for_internal_ones(hub, chat, eventually):
     village, office = chat.add("wecom"), chat.add("dingtalk", "SECinvented")
     subscribed(hub, "wecom", village, "350123")
-    subscribed(hub, "dingtalk", office, "3501", secret="SECinvented", internal=True)
+    subscribed(hub, "dingtalk", office, "350123", secret="SECinvented", internal=True)
     start = ago(hours=1)
     for count, stage in enumerate(["新产生", "已外部告警", "关闭预警"], 1):
         record = warning("350123101201000", start, stage=stage, WarnNM="虚构村 <@all> 准备转移")

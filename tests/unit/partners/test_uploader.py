@@ -1,7 +1,6 @@
 import argparse
 import os
 import threading
-import time
 
 import pytest
 
@@ -9,7 +8,7 @@ from infra.cli.commands import send as command
 from infra.uploader.courier import Courier
 from infra.uploader.spool import Spool
 from infra.uploader.watch import WatchedFolder
-from shanhong.store.remote_hub import RemoteHub
+from shanhong.store.remote_hub import RemoteHub, Verdict
 from tests.mocks.server import MockServer, hub_answers
 
 
@@ -115,18 +114,19 @@ def test_a_redirect_is_not_followed(hub, send):
     assert hub.calls == []
 
 
-def test_messages_the_hub_stumbles_on_do_not_block_those_behind(hub, tmp_path):
+@pytest.mark.parametrize("obstacle", [b"poison", b"firewall"])
+def test_messages_that_cannot_get_through_do_not_block_those_behind(hub, tmp_path, obstacle):
     remote = RemoteHub.at(hub.url, "good")
     courier = Courier(remote, Spool(tmp_path, remote), lambda line: None)
     for n in range(4):
-        courier.hand("p.xml", b"poison %d" % n)
+        courier.hand("p.xml", b"%s %d" % (obstacle, n))
     courier.hand("order.xml", b"<evacuate/>")
     assert [courier.round(), courier.round()] == [False, False]
     assert b"<evacuate/>" in hub.bodies
     assert len(courier.spool.waiting()) == 4
 
 
-def test_a_running_courier_delivers_by_itself_when_the_hub_returns(hub, tmp_path):
+def test_a_running_courier_delivers_by_itself_when_the_hub_returns(hub, tmp_path, eventually):
     remote, stop, failed = RemoteHub.at(hub.url, "good"), threading.Event(), threading.Event()
     courier = Courier(remote, Spool(tmp_path, remote), lambda line: failed.set())
     hub.down = True
@@ -134,11 +134,23 @@ def test_a_running_courier_delivers_by_itself_when_the_hub_returns(hub, tmp_path
     threading.Thread(target=courier.serve, args=(stop,), daemon=True).start()
     assert failed.wait(60)
     hub.down = False
-    deadline = time.monotonic() + 60
-    while not hub.calls and time.monotonic() < deadline:
-        time.sleep(0.05)
+    eventually(lambda: hub.bodies)
     stop.set()
     assert hub.bodies == [b"<a/>"]
+
+
+def test_an_idle_courier_tells_the_hub_that_it_is_running(hub, tmp_path, eventually):
+    remote, stop = RemoteHub.at(hub.url, "good"), threading.Event()
+    courier = Courier(remote, Spool(tmp_path, remote), print)
+    threading.Thread(target=courier.serve, args=(stop,), daemon=True).start()
+    eventually(lambda: hub.calls)
+    stop.set()
+    assert hub.calls[0].path.startswith("/v1/heartbeat")
+
+
+def test_a_proxy_that_answers_for_a_dead_hub_counts_as_the_hub_being_down():
+    with MockServer(lambda call: (502, b"Bad Gateway")) as proxy:
+        assert RemoteHub.at(proxy.url, "good").submit(b"<a/>").verdict is Verdict.UNAVAILABLE
 
 
 def test_the_connection_test_tells_a_bad_key_from_a_dead_line(hub, send):

@@ -8,7 +8,7 @@ from shanhong.domain import regions
 from shanhong.domain.messages import Message, Outcome
 
 _FIRST_PAUSE = timedelta(seconds=30)
-_LONGEST_PAUSE = timedelta(minutes=30)
+_LONGEST_PAUSE = timedelta(minutes=5)
 
 
 class ForwardState(StrEnum):

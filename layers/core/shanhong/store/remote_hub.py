@@ -2,13 +2,15 @@
 
 import json
 import re
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 from urllib.parse import quote, urlsplit
 
 from shanhong.store import webhook
 
+_PROBE_TIMEOUT = 6
 _TAKEN = ("accepted", "partial", "duplicate")
 _ROUTE = re.compile(r"(/v1(?P<route>/reports|/alerts)?)?/*$")
 
@@ -60,20 +62,32 @@ class RemoteHub:
 
     def submit(self, message: bytes) -> Answer:
         try:
-            reply = self._call(self.url, message)
+            answer = _judge(self._call(self.url, message))
         except webhook.Unreachable as error:
-            return _no_connection(error)
-        return _judge(reply)
+            answer = Answer(Verdict.FAILED, _no_connection(error))
+        # A firewall that cuts one message off looks just like a dead hub, and a dead hub behind a proxy
+        # just like one bad message. A call with no message in it tells them apart.
+        if answer.verdict is Verdict.FAILED:
+            probe = replace(self, timeout=min(self.timeout, _PROBE_TIMEOUT)).check()
+            if probe.verdict is not Verdict.TAKEN:
+                return replace(answer, verdict=Verdict.UNAVAILABLE)
+        return answer
 
     def check(self) -> Answer:
         """Whether the hub answers and knows our key. Sends no message."""
         try:
             reply = self._call(f"{self.base}/v1/messages?limit=1", None)
         except webhook.Unreachable as error:
-            return _no_connection(error)
+            return Answer(Verdict.UNAVAILABLE, _no_connection(error))
         if reply.status == 200 and "items" in _document(reply):
             return Answer(Verdict.TAKEN, "连接正常，密钥有效 / connected, key accepted")
         return Answer(Verdict.UNAVAILABLE, _explain(reply))
+
+    def beat(self, software: str) -> None:
+        """Tell the hub that we are running. If it does not hear, that is just what it should conclude."""
+        with suppress(webhook.Unreachable):
+            brief = replace(self, timeout=min(self.timeout, _PROBE_TIMEOUT))
+            brief._call(f"{self.base}/v1/heartbeat?software={quote(software)}", b"")
 
     def _call(self, url: str, body: bytes | None) -> webhook.Reply:
         headers = {"Authorization": f"Bearer {self.token}", "Accept": "application/json"}
@@ -108,9 +122,7 @@ def _judge(reply: webhook.Reply) -> Answer:
     from_a_hub = status in ("rejected", reply.status)
     if reply.status == 413 or (from_a_hub and reply.status in (400, 403, 422)):
         return Answer(Verdict.REFUSED, _explain(reply), document)
-    if reply.status in (500, 502, 504):
-        return Answer(Verdict.FAILED, _explain(reply))
-    return Answer(Verdict.UNAVAILABLE, _explain(reply))
+    return Answer(Verdict.UNAVAILABLE if reply.status in (401, 429, 503) else Verdict.FAILED, _explain(reply))
 
 
 def _document(reply: webhook.Reply) -> dict[str, Any]:
@@ -150,5 +162,5 @@ def problems(receipt: dict[str, Any]) -> list[str]:
     ]
 
 
-def _no_connection(error: webhook.Unreachable) -> Answer:
-    return Answer(Verdict.UNAVAILABLE, f"无法连接 / cannot connect: {error}")
+def _no_connection(error: webhook.Unreachable) -> str:
+    return f"无法连接 / cannot connect: {error}"

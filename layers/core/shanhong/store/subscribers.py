@@ -123,12 +123,21 @@ def publish_to(subscription: Subscription, event: Mapping[str, Any], subject: st
 def drain(subscription: Subscription, keep: Callable[[list[tuple[str, datetime]]], None]) -> None:
     """Pass dead letters and their times to `keep`. They are deleted only once it has returned."""
     sqs, url = aws.client("sqs"), _queue_url(subscription.dead_letters)
-    for _ in range(_BATCHES_AT_A_TIME if url else 0):
+    if url is None:
+        return
+    # Only a long poll asks all of SQS's servers, but on an empty queue it would cost each caller a second.
+    counted = sqs.get_queue_attributes(QueueUrl=url, AttributeNames=["ApproximateNumberOfMessages"])
+    expected = int(counted["Attributes"]["ApproximateNumberOfMessages"])
+    for _ in range(_BATCHES_AT_A_TIME):
         letters = sqs.receive_message(
-            QueueUrl=url, MaxNumberOfMessages=10, MessageSystemAttributeNames=["SentTimestamp"]
+            QueueUrl=url,
+            MaxNumberOfMessages=10,
+            WaitTimeSeconds=int(expected > 0),
+            MessageSystemAttributeNames=["SentTimestamp"],
         ).get("Messages")
         if not letters:
             return
+        expected -= len(letters)
         keep([(letter["Body"], _sent(letter)) for letter in letters])
         done = [{"Id": str(n), "ReceiptHandle": each["ReceiptHandle"]} for n, each in enumerate(letters)]
         sqs.delete_message_batch(QueueUrl=url, Entries=done)

@@ -1,16 +1,10 @@
-"""The triggers that pass things on: to upper hubs, to group robots, and again when they failed."""
+"""The triggers that pass things on: reports to upper hubs, and warnings to group robots."""
 
 import json
-from collections.abc import Callable
-from datetime import datetime
 from typing import Any
 
-from aws_lambda_powertools.metrics import MetricUnit
-
 from shanhong import clock
-from shanhong.services import issuing
-from shanhong.services.partners import cascade, deliveries, robots, subscriptions
-from shanhong.triggers.observability import logger, metrics
+from shanhong.services.partners import cascade, robots
 
 
 def forward_reports(event: dict[str, Any]) -> dict[str, list[str]]:
@@ -24,31 +18,6 @@ def tell_robots(event: dict[str, Any]) -> None:
     for record in event["Records"]:
         tags = {name: _values(tag["Value"]) for name, tag in record["Sns"]["MessageAttributes"].items()}
         robots.announce(json.loads(record["Sns"]["Message"]), tags, clock.now())
-
-
-def deliver_overdue() -> None:
-    """Most urgent first. Each chore runs whatever became of those before it."""
-    chores: list[Callable[[datetime], object]] = [
-        issuing.publish_overdue,
-        robots.catch_up,
-        cascade.catch_up,
-        subscriptions.finish_ending,
-        deliveries.collect_in_turn,
-        _measure,
-    ]
-    failures = []
-    for chore in chores:
-        try:
-            chore(clock.now())
-        except Exception as failure:
-            logger.exception("A chore failed; the next run tries it again", chore=chore.__name__)
-            failures.append(failure)
-    if failures:
-        raise ExceptionGroup("some chores failed", failures)
-
-
-def _measure(now: datetime) -> None:
-    metrics.add_metric("UpperHubDownSeconds", MetricUnit.Seconds, cascade.longest_outage(now).total_seconds())
 
 
 def _values(value: str) -> list[str]:

@@ -23,7 +23,7 @@ from shanhong.store.remote_hub import Answer, RemoteHub, Verdict
 _TIMEOUT = 12
 _STREAM_SECONDS = 30
 _SCHEDULE_SECONDS = 45
-_REQUEST_SECONDS = 10
+_REQUEST_SECONDS = 8
 # By then a report is in the log's index, even one whose ingest took the gateway's whole 29 s.
 _SETTLED = timedelta(minutes=2)
 _STRIDE = timedelta(hours=1)
@@ -106,7 +106,10 @@ def _send(hub: UpperHub, forwards: Iterable[Forward], seconds: float) -> int:
 
 
 def _attempt(hub: UpperHub, forward: Forward) -> tuple[Forward, Answer]:
-    answer = _remote(hub).submit(messages.raw(forward.message_id))
+    try:
+        answer = _remote(hub).submit(messages.raw(forward.message_id))
+    except LookupError:  # Only after a restore without the archive; it must not block the rest for ever.
+        answer = Answer(Verdict.REFUSED, "原始报文不在存档中 / the report's bytes are not in the archive")
     state = _STATES.get(answer.verdict, ForwardState.WAITING)
     tried = forward.tried(state, answer.detail, clock.now(), str(answer.receipt.get("id") or "")[:100])
     if answer.verdict is Verdict.UNAVAILABLE:

@@ -13,6 +13,7 @@ from shanhong.domain.warnings import WarningFilter
 from shanhong.store import grants, subscribers, webhook
 from shanhong.store import subscriptions as store
 from shanhong.store.collection import Key, Page
+from shanhong.store.keys import KEYS
 
 # SNS allows a topic 200 filters, and one careless partner must not use them up.
 MOST_FOR_ONE_KEY = 50
@@ -104,10 +105,18 @@ def end_granted(withdrawn: Grant, now: datetime) -> None:
     _end_all([each for each in theirs if not each.owner.may_read(each.filter.region, others)], now)
 
 
-def finish_ending(now: datetime) -> None:
-    for subscription in store.everything():
-        if subscription.ended_at and subscription.ended_at <= now:
-            _forget(subscription)
+def tidy(now: datetime) -> None:
+    """Finish the endings that were cut short, and end what slipped in as its key or grant was withdrawn."""
+    everything = store.everything()
+    keys = KEYS.get_many(Key(each.owner.id) for each in everything)
+
+    def is_over(each: Subscription) -> bool:
+        key = keys.get(Key(each.owner.id))
+        return bool(each.ended_at or (key and key.revoked_at)) or not _may_read(
+            each.owner, each.filter.region
+        )
+
+    _end_all([each for each in everything if is_over(each)], now)
 
 
 def reattach() -> int:
@@ -122,9 +131,13 @@ def _live() -> list[Subscription]:
     return [each for each in store.everything() if each.ended_at is None]
 
 
+def _may_read(owner: Owner, region: str) -> bool:
+    # Grants are read afresh: a subscription would long outlive the seconds for which they are cached.
+    return owner.may_read(region, ()) or owner.may_read(region, grants.regions_granted_to(owner.region))
+
+
 def _require_readable(owner: Owner, region: str) -> None:
-    # Grants are read afresh: a subscription would long outlive the seconds for which a key is cached.
-    if not owner.may_read(region, grants.regions_granted_to(owner.region)):
+    if not _may_read(owner, region):
         raise ForbiddenError(
             f"{region} 不在订阅者的辖区 {owner.region} 之内",
             f"{region} is outside the subscriber's region {owner.region}",
@@ -171,8 +184,10 @@ def _amend(subscription: Subscription, change: Callable[[Subscription], Subscrip
 
 
 def _end_all(subscriptions: list[Subscription], now: datetime) -> None:
-    """All are marked first, so that `finish_ending` completes the work if anything here fails."""
-    for ended in [_amend(each, lambda known: replace(known, ended_at=now)) for each in subscriptions]:
+    """All are marked first, so that `tidy` completes the work if anything here fails."""
+    for ended in [
+        _amend(each, lambda known: replace(known, ended_at=known.ended_at or now)) for each in subscriptions
+    ]:
         _forget(ended)
 
 

@@ -110,7 +110,7 @@ def test_upper_hub(hub: Hub) -> dict[str, Any]:
 
 @router.post("/{hub_id}/retry")
 def retry_forwards(hub: Hub, now: Now) -> dict[str, int]:
-    """Send what is waiting now, for up to ten seconds, and leave the rest to the schedule."""
+    """Send what is waiting now, for some seconds, and leave the rest to the schedule."""
     return {"tried": cascade.retry(hub, now)}
 
 
