@@ -4,7 +4,7 @@ import pytest
 
 from shanhong.services import keys
 from shanhong.services.partners import subscriptions
-from tests.harness.county import ago, everything, message, send, warning
+from tests.harness.county import ago, everything, message, send, station, warning
 from tests.mocks.queues import closed
 
 
@@ -206,6 +206,10 @@ def test_a_neighbour_reads_and_hears_a_countys_warnings_only_while_it_is_granted
     report(stack, "350721", ago(hours=1), 5, stage="新产生")
     eventually(lambda: heard(theirs) == [("issued", "orange")])
     eventually(lambda: len(everything(downstream, "/v1/warnings", region="350721")) == 1)
+    send(upstream, message("350721", ago(minutes=2), station("35072101", ago(minutes=2), rain=12.5)))
+    period = {"from": ago(hours=3).isoformat(), "to": ago().isoformat()}
+    assert downstream.get("/v1/stations/35072101/rain", params=period).json()["total_mm"] == 12.5
+    assert status("/v1/base/AD_Info_B") == 403
     assert status("/v1/messages") == status("/v1/warnings", stack.key("county", "350723")) == 403
     assert downstream.post("/v1/grants", json=grant | {"to": "350723"}).status_code == 403
     forged = message("350721", ago(minutes=1), warning("350721101201000", ago(minutes=1), number=2))
