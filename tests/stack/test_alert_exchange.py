@@ -299,6 +299,15 @@ def test_a_superseded_county_warning_is_cancelled_but_not_called_clear(stack):
     assert "not an all-clear" in cancel.note
 
 
+def test_an_update_of_something_unseen_goes_out_as_a_first_message(stack, agency):
+    warning = issue(agency, cap("u", "Update", ["never-came"]))
+    assert [exported(stack, warning, dialect).type for dialect in DIALECTS] == ["Alert"] * 3
+
+
+def test_a_sending_time_in_the_future_is_noted(agency):
+    assert codes(post(agency, cap(minute=600, status="Test"))) == ["sent-in-future"]
+
+
 def test_a_dialect_whose_facts_are_missing_says_which(stack):
     warning = issue(stack.key("agency"), cap(area="<circle>46,9 5</circle>"))
     answer = stack.http.get(f"/feeds/szdb128/{warning['id']}.xml")

@@ -331,6 +331,7 @@ class TestHydrology:
             ({"InfluadArea": "吉林省：朝阳区"}, ["220104"]),
             ({"InfluadArea": "河南省：某河下游"}, ["410000"]),
             ({"InfluadArea": "朝阳区"}, []),
+            ({"InfluadArea": "湖南省：益阳市安化县"}, ["430923"]),
             ({"InfluadAreaCd": "410102,410103;"}, ["410102", "410103"]),
         ],
     )

@@ -1,3 +1,4 @@
+import random
 from pathlib import Path
 
 import pytest
@@ -140,6 +141,18 @@ class TestGeometry:
 
     def test_a_self_crossing_polygon_keeps_both_halves(self):
         assert geometry.geometry_of(Shape("polygon", ((0, 0), (2, 2), (2, 0), (0, 2), (0, 0)))).area == 2
+
+    def test_an_outline_with_its_points_scrambled_becomes_their_hull(self):
+        points = [(110 + n % 100 / 100, 30 + n // 100 / 100) for n in range(10_000)]
+        random.Random(1).shuffle(points)
+        assert geometry.geometry_of(Shape("polygon", (*points, points[0]))).area == pytest.approx(0.99**2)
+
+    def test_hundreds_of_shapes_match_the_same_divisions_as_each_alone(self):
+        points = [Shape("circle", ((113 + n / 300, 34.7),), 500) for n in range(201)]
+        assert set(divisions_under(tuple(points))) == {
+            *divisions_under(points[:99]),
+            *divisions_under(points[99:]),
+        }
 
     def test_a_circle_is_wider_in_degrees_far_from_the_equator(self):
         west, south, east, north = geometry.geometry_of(Shape("circle", ((120, 60),), 111_195)).bounds

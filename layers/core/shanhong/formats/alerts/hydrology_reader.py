@@ -5,6 +5,7 @@ Each record is an Alert. The feed has no references, and a record that leaves it
 
 import json
 import re
+from functools import cache
 from typing import Any
 
 from lxml import etree
@@ -146,12 +147,22 @@ def _named(text: str) -> list[str]:
 
 
 def _division(name: str, within: str) -> str | None:
-    fits = [
-        code
-        for code in places.search(name, limit=50)
-        if regions.contains(within, code) and name in (places.name(code), places.full_name(code))
-    ]
+    fits = [code for code in _codes_by_name().get(name, ()) if regions.contains(within, code)]
     return fits[0] if len(fits) == 1 else None
+
+
+@cache
+def _codes_by_name() -> dict[str, set[str]]:
+    """Each division under 安化县, 益阳市安化县 and 湖南省益阳市安化县."""
+    found: dict[str, set[str]] = {}
+    pending = list(places.children(regions.NATION))
+    while pending:
+        code = pending.pop()
+        pending += places.children(code)
+        tiers = [places.name(tier) or "" for tier in places.lineage(code)]
+        for first in range(len(tiers)):
+            found.setdefault("".join(tiers[first:]), set()).add(code)
+    return found
 
 
 def _point(record: Fields) -> tuple[Shape, ...]:

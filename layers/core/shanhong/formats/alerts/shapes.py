@@ -172,9 +172,9 @@ def divisions_under(shapes: tuple[Shape, ...]) -> list[str]:
     """The counties that the shapes touch. shapely loads only if there is a shape."""
     if not shapes:
         return []
-    from shanhong.formats.alerts.geometry import geometry_of
+    from shanhong.formats.alerts.geometry import footprints
 
-    return sorted({code for shape in shapes for code in boundaries.touching(geometry_of(shape))})
+    return sorted({code for footprint in footprints(shapes) for code in boundaries.touching(footprint)})
 
 
 def decimal(value: float) -> str:

@@ -65,11 +65,19 @@ def _marked(info: Info, marks: list[Pair]) -> Info:
 
 
 def as_qxt(warning: HazardWarning, site: str) -> Rendition:
-    return write_qxt(*_with_earlier(warning, site))
+    alert, earlier = _with_earlier(warning, site)
+    return write_qxt(alert if earlier or alert.dialect is Dialect.QXT_342 else _as_first(alert), earlier)
 
 
 def as_szdb(warning: HazardWarning, site: str) -> Rendition:
-    return write_szdb(*_with_earlier(warning, site))
+    alert, earlier = _with_earlier(warning, site)
+    citable = any(names.SZDB_IDENTIFIER.fullmatch(cited.identifier) for cited in alert.references)
+    return write_szdb(alert if earlier or citable else _as_first(alert), earlier)
+
+
+def _as_first(alert: Alert) -> Alert:
+    """An Update of a message that the hub never had, and that this dialect cannot name, is news."""
+    return replace(alert, type=MessageType.ALERT, references=())
 
 
 def _with_earlier(warning: HazardWarning, site: str) -> tuple[Alert, list[Alert]]:

@@ -10,6 +10,7 @@ from shanhong.domain.alerts.folding import Extent
 from shanhong.domain.alerts.message import Alert, Area, Dialect
 from shanhong.domain.errors import ForbiddenError
 from shanhong.domain.findings import Finding, note
+from shanhong.domain.warnings import Shape
 from shanhong.formats.alerts.shapes import divisions_under
 from shanhong.places import boundaries
 
@@ -28,7 +29,8 @@ def require_within(alert: Alert, sender: Principal) -> None:
             sender.require_region(code)
     if any(area.regions for area in areas) or not any(area.shapes or area.geocodes for area in areas):
         return
-    if not any(_drawn_regions(area, sender.region) for area in areas):
+    shapes = tuple(dict.fromkeys(shape for area in areas for shape in area.shapes))
+    if not _drawn_regions(shapes, sender.region):
         raise ForbiddenError(
             f"预警的区域没有一处在您的辖区 {sender.region} 之内",
             f"no part of the alert's area is in your region {sender.region}",
@@ -75,30 +77,20 @@ def stated_regions(alert: Alert) -> tuple[str, ...]:
 
 def extent_of(alert: Alert, within: str) -> Extent:
     """The codes it states, and the divisions under each shape that has none."""
-    areas = dict.fromkeys(replace(area, description="") for area in alert.areas)
     stated = stated_regions(alert)
-    drawn = (
-        boundaries.collapse(code for area in areas for code in _drawn_regions(area, within))
-        if _draws(alert)
-        else ()
-    )
+    shapes = tuple(dict.fromkeys(shape for area in alert.areas for shape in area.shapes))
+    if not shapes:
+        return Extent(stated)
+    from shanhong.formats.alerts.geometry import thinned
+
+    uncoded = tuple(dict.fromkeys(shape for area in alert.areas if not area.regions for shape in area.shapes))
+    drawn = boundaries.collapse(_drawn_regions(uncoded, within))
     more = {code for code in drawn if set(regions.lineage(code)).isdisjoint(stated)}
-    shapes = tuple(dict.fromkeys(shape for area in areas for shape in area.shapes))
-    if shapes:
-        from shanhong.formats.alerts.geometry import thinned
-
-        shapes = thinned(shapes, _MOST_POINTS)
-    return Extent(_few({*stated, *more}), shapes)
+    return Extent(_few({*stated, *more}), thinned(shapes, _MOST_POINTS))
 
 
-def _draws(alert: Alert) -> bool:
-    return any(area.shapes and not area.regions for area in alert.areas)
-
-
-def _drawn_regions(area: Area, within: str) -> list[str]:
-    if area.regions:
-        return []
-    touched = [code for code in divisions_under(area.shapes) if regions.overlaps(code, within)]
+def _drawn_regions(shapes: tuple[Shape, ...], within: str) -> list[str]:
+    touched = [code for code in divisions_under(shapes) if regions.overlaps(code, within)]
     return [code if regions.contains(within, code) else within for code in touched]
 
 
