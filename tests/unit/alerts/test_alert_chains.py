@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import permutations
 
 import pytest
@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from shanhong.domain.alerts.chains import Link, chains, key_of
 from shanhong.domain.alerts.folding import Extent, fold
 from shanhong.domain.alerts.issues import issues_of
-from shanhong.domain.alerts.message import MessageType, Reference
-from shanhong.domain.warnings import Level, State, Status
+from shanhong.domain.alerts.message import Alert, Area, Info, MessageType, Reference
+from shanhong.domain.warnings import Kind, Level, State, Status
 from shanhong.formats.alerts.reading import read_alerts
+from shanhong.store.alerts import digest_of
 from tests.unit.alerts.wire import NOW, at, cap, cap_info
 
 DAY = timedelta(days=1)
@@ -169,3 +170,10 @@ def test_an_internal_version_is_not_among_the_published_ones():
         ("Alert", at(1)),
         ("Cancel", at(2)),
     ]
+
+
+def test_a_stored_digest_is_the_same_in_every_release():
+    info = Info("暴雨", Level.RED, Kind.WEATHER, areas=(Area("示例", ("410102000000000",)),))
+    alert = Alert("a", "s", datetime.fromisoformat("2026-07-18T06:10:00+08:00"), infos=(info,))
+    assert digest_of("source", alert) == "a2202d51300d4ef1fe5097a9a7b9e3c2"
+    assert digest_of("other", alert) != digest_of("source", alert)

@@ -114,8 +114,19 @@ def is_restated(source: str, alert: Alert) -> bool:
 
 def digest_of(source: str, alert: Alert) -> str:
     """The same for the same content, in whatever encoding or layout it came."""
-    content = replace(alert.without_content(), dialect=Dialect.CAP_12)
-    return hashlib.sha256(msgspec.json.encode((source, content))).hexdigest()[:32]
+    content = _stated(msgspec.to_builtins(replace(alert.without_content(), dialect=Dialect.CAP_12)))
+    return hashlib.sha256(msgspec.json.encode((source, content), order="sorted")).hexdigest()[:32]
+
+
+def _stated(value: object) -> object:
+    """Without empty fields, so that a release which adds a field changes no stored digest."""
+    if isinstance(value, dict):
+        return {
+            name: _stated(each)
+            for name, each in value.items()
+            if each is not False and each not in (None, "", (), [])
+        }
+    return [_stated(each) for each in value] if isinstance(value, list | tuple) else value
 
 
 def keep(digest: str, alert: Alert) -> None:

@@ -1,7 +1,9 @@
 """Apply alerts: file each one, then bring every warning that it touches up to date."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from threading import Lock
 
 from shanhong.domain.alerts.chains import Chain, Link, chains, key_of, name_of
 from shanhong.domain.alerts.folding import fold
@@ -16,6 +18,10 @@ from shanhong.store import alerts as store
 from shanhong.store.collection import Key
 from shanhong.store.warnings import WARNINGS
 
+_AT_ONCE = 6
+# The boundaries are prepared geometries, which GEOS does not let threads share.
+_matching = Lock()
+
 
 def project(reading: Reading, projection: Projection) -> None:
     sender = projection.message.sender
@@ -24,11 +30,17 @@ def project(reading: Reading, projection: Projection) -> None:
     }
     if len(alerts) > 1:
         _drop_unchanged(alerts, projection)
-    for digest, alert in alerts.items():
-        link = Link.of(alert, digest, projection.message.id, sender.region)
-        store.keep(digest, alert)
-        store.file(sender.name, alert.status, link)
-        _settle(link, alert, projection)
+    # Each takes half a dozen round trips, and a feed's first poll can hold a thousand.
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        list(pool.map(partial(_apply, projection), alerts, alerts.values()))
+
+
+def _apply(projection: Projection, digest: str, alert: Alert) -> None:
+    sender = projection.message.sender
+    link = Link.of(alert, digest, projection.message.id, sender.region)
+    store.keep(digest, alert)
+    store.file(sender.name, alert.status, link)
+    _settle(link, alert, projection)
 
 
 def warning_ids(source: str, alerts: Iterable[Alert]) -> list[str]:
@@ -81,7 +93,9 @@ def _provisional_ids(chain: Chain, source: str, status: Status) -> Iterable[str]
 
 def _warning(chain: Chain, alert: Alert, projection: Projection) -> HazardWarning:
     source = projection.message.sender.name
-    extent, stated = placing.extent_of(alert, chain.current.within), placing.stated_regions(alert)
+    with _matching:
+        extent = placing.extent_of(alert, chain.current.within)
+    stated = placing.stated_regions(alert)
     details = {"source": source, "digest": chain.current.digest, "alert": alert_details(alert)}
     if stated != extent.regions:
         details[STATED_REGIONS] = list(stated)
