@@ -37,3 +37,7 @@ def test_an_officer_makes_rewords_downloads_and_replaces_a_flash_report(console,
     expect(page.locator("main > .notice")).to_contain_text("上传稿")
     word.unlink()
     assert docx.Document(download(page, "下载 docx", tmp_path)).paragraphs[-1].text == "已审定"
+
+    page.get_by_role("button", name="转为要情").click()
+    page.wait_for_url("**/console/duty/reports/*")
+    expect(page.locator("main")).to_contain_text(MARKUP)
