@@ -12,6 +12,7 @@ from infra.errors import CommandError
 from infra.places.outline import Outline
 from shanhong import places
 from shanhong.domain import regions
+from shanhong.formats.text import printable
 from shanhong.formats.values import BadValueError, parse_region
 
 _CODE_KEYS = ("code", "adcode", "adcd", "gb", "pac")
@@ -50,7 +51,11 @@ def _features(path: Path) -> list[dict[str, Any]]:
             features = list(json.loads(data.decode("gb18030"))["features"])
     except OSError as error:
         raise CommandError(f"cannot read {path}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError):
+    except UnicodeDecodeError:
+        raise CommandError(f"{path} is in neither UTF-8 nor GBK; save it as UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise CommandError(f"{path} is not JSON: {error}") from None
+    except (KeyError, TypeError):
         raise CommandError(f"{path} is not a GeoJSON FeatureCollection") from None
     return features
 
@@ -72,7 +77,8 @@ def _shape(feature: dict[str, Any], where: str) -> BaseGeometry:
 
 
 def _first(properties: dict[str, Any], keys: Iterable[str]) -> str:
-    return next((str(properties[key]).strip() for key in keys if properties.get(key)), "")
+    text = next((str(properties[key]) for key in keys if properties.get(key)), "")
+    return " ".join(printable(text).split())
 
 
 def _code(properties: dict[str, Any], where: str) -> str:

@@ -27,7 +27,10 @@ def build(folder, *features, encoding="utf-8"):
 def test_an_operators_counties_replace_the_bundled_map(tmp_path, monkeypatch, encoding):
     assert (
         build(
-            tmp_path, square(100, gb="156430923", NAME="甲县"), square(101, adcode=430922), encoding=encoding
+            tmp_path,
+            square(100, gb="156430923", NAME=" 甲县\x00"),
+            square(101, adcode=430922),
+            encoding=encoding,
         )
         == 0
     )
@@ -51,3 +54,9 @@ def test_a_file_that_cannot_be_used_is_refused_by_its_cause(tmp_path, capsys, fe
     assert build(tmp_path, feature) == 1
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "map.zip").exists()
+
+
+def test_broken_json_is_refused_with_its_line(tmp_path, capsys):
+    (tmp_path / "map.geojson").write_text('{"features":\n[,]}')
+    assert main(["boundaries", str(tmp_path / "map.geojson"), "--credit", "x"]) == 1
+    assert "line 2" in capsys.readouterr().err
