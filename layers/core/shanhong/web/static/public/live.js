@@ -10,6 +10,8 @@ export async function fetchPage(address) {
   const timer = setTimeout(() => limit.abort(), TIMEOUT_MS);
   try {
     const answer = await fetch(address, { signal: limit.signal });
+    // A warning that was withdrawn from the public must not stay on the screen as live.
+    if (answer.status === 404) location.reload();
     if (!answer.ok) throw new Error(`HTTP ${answer.status}`);
     return new DOMParser().parseFromString(await answer.text(), "text/html");
   } finally {
