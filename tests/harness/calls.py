@@ -10,7 +10,7 @@ from unittest import mock
 from botocore.client import BaseClient
 
 _WRITES = {"PutItem", "UpdateItem", "DeleteItem", "BatchWriteItem", "TransactWriteItems"}
-_INDEX_KEYS = ("place_pk", "province_pk", "due_pk")
+_INDEXES = (("place_pk", "at"), ("province_pk", "at"), ("due_pk", "due_at"))
 
 
 def _size(item):
@@ -47,17 +47,10 @@ class Call:
             return max(1, math.ceil(sum(sizes) / 4096)) * (1 if self.params.get("ConsistentRead") else 0.5)
         return sum(math.ceil(size / 4096) for size in sizes)
 
-    def write_units(self):
-        """Units by partition key: 1 KB a unit, double in a transaction, and one for each index entry.
-
-        Every write of an indexed item is taken to move its entries, which errs on the high side.
-        """
-        units = Counter()
-        for item in self.written():
-            factor = 2 if self.operation == "TransactWriteItems" else 1
-            units[item["pk"]["S"]] += factor * math.ceil(_size(item) / 1024)
-            units.update(f"{name}: {item[name]['S']}" for name in _INDEX_KEYS if name in item)
-        return units
+    def checks(self, key):
+        return any(
+            each.get("ConditionCheck", {}).get("Key") == key for each in self.params.get("TransactItems", ())
+        )
 
     def written(self):
         if self.operation == "TransactWriteItems":
@@ -71,6 +64,36 @@ class Call:
         else:
             actions = [self.params] if self.is_write else []
         return [action.get("Item") or action["Key"] for action in actions]
+
+
+class WriteMeter:
+    """Write units by DynamoDB's published rules, for calls given in the order that they were made.
+
+    An item costs a unit for each KB of the larger of its two versions, double in a transaction, and one
+    unit for each index entry that appears or disappears.
+    """
+
+    def __init__(self):
+        self._items = {}
+
+    def units(self, call):
+        """By partition key; an index's keys are told from the table's by a prefix."""
+        units = Counter()
+        for item in call.written():
+            key, factor = (item["pk"]["S"], item["sk"]["S"]), 1 + (call.operation == "TransactWriteItems")
+            old_size, old_entries = self._items.get(key, (1, set()))
+            size, entries = (1, set())
+            if "body" in item:
+                size = _size(item)
+                entries = {
+                    (name, item[name]["S"], item[order]["S"]) for name, order in _INDEXES if name in item
+                }
+            elif call.checks(item):
+                size, entries = old_size, old_entries
+            self._items[key] = size, entries
+            units[key[0]] += factor * math.ceil(max(size, old_size) / 1024)
+            units.update(f"{name}: {partition}" for name, partition, _ in entries ^ old_entries)
+        return units
 
 
 @contextlib.contextmanager

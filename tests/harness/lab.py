@@ -18,6 +18,7 @@ from unittest import mock
 from shanhong import clock
 
 STREAMS = {"project": "message#", "announce": "event#", "aggregate": "recount#"}
+OUTPUT = io.StringIO()
 CONTEXT = SimpleNamespace(
     function_name="lab",
     memory_limit_in_mb=1024,
@@ -56,13 +57,18 @@ def stream_event(keys):
     return {"Records": records}
 
 
+def invoke(function, event):
+    """Call a function's handler in this process. What it logs goes to `OUTPUT`."""
+    with contextlib.redirect_stdout(OUTPUT):
+        return importlib.import_module(f"functions.{function}.handler").handler(event, CONTEXT)
+
+
 class Lab(contextlib.ExitStack):
     def __init__(self, stack):
         super().__init__()
         self.stack = stack
         self.name = f"lab-{uuid.uuid4().hex[:8]}"
         self.tables = {kind: f"{self.name}-{kind}" for kind in ("MESSAGES", "RECORDS")}
-        self.output = io.StringIO()
         self._streamed = set()
         self._ahead = timedelta(0)
 
@@ -94,17 +100,8 @@ class Lab(contextlib.ExitStack):
     def wait(self, **delta):
         self._ahead += timedelta(**delta)
 
-    def invoke(self, function, event):
-        with contextlib.redirect_stdout(self.output):
-            return importlib.import_module(f"functions.{function}.handler").handler(event, CONTEXT)
-
     def post(self, body, path="/v1/reports"):
-        return self.invoke("ingest", gateway_event("POST", path, body, self.stack.admin_token))
-
-    def get(self, path, **query):
-        answer = self.invoke("api", gateway_event("GET", path, token=self.stack.admin_token, query=query))
-        assert answer["statusCode"] == 200, answer
-        return json.loads(answer["body"])
+        return invoke("ingest", gateway_event("POST", path, body, self.stack.admin_token))
 
     def inserted(self, function, calls):
         """Of the writes among `calls`, the keys that the function's stream has not yet delivered."""
@@ -122,7 +119,7 @@ class Lab(contextlib.ExitStack):
         for function in STREAMS:
             if keys := self.inserted(function, calls):
                 for batch in batches(keys):
-                    self.invoke(function, stream_event(batch))
+                    invoke(function, stream_event(batch))
 
     def documents(self, table="RECORDS"):
         pages = self.stack.aws("dynamodb").get_paginator("scan").paginate(TableName=self.tables[table])

@@ -17,7 +17,7 @@ from shanhong.store import messages
 from tests.harness import county
 from tests.harness.calls import watching
 from tests.harness.county import ago
-from tests.harness.lab import Lab, stream_event
+from tests.harness.lab import OUTPUT, Lab, invoke, stream_event
 from tests.harness.stack import clean_environment
 
 pytestmark = pytest.mark.filterwarnings("ignore:No application metrics")
@@ -53,7 +53,7 @@ def run(lab, bodies, interfere=None, batches=lambda keys: [keys]):
             if not unfinished(lab):
                 break
             lab.wait(minutes=1)
-            lab.invoke("sweep", {})
+            invoke("sweep", {})
             lab.drain(repairs)
     assert not unfinished(lab)
     assert_all_announced(lab, lab.queue.messages()[heard_before:])
@@ -176,13 +176,13 @@ def test_a_record_that_cannot_be_applied_blocks_no_other_and_stays_on_show(lab, 
     stack.aws("s3").delete_object(Bucket=lab.name, Key=f"messages/{ids[0]}")
     keys = lab.inserted("project", calls)
     with watching() as calls:
-        answer = lab.invoke("project", stream_event([keys[0], {"nonsense": {}}, *keys[1:]]))
+        answer = invoke("project", stream_event([keys[0], {"nonsense": {}}, *keys[1:]]))
         lab.drain(calls)
     assert answer == {"batchItemFailures": [{"itemIdentifier": "1"}, {"itemIdentifier": "2"}]}
     assert [messages.get(each).processed for each in ids] == [False, True, True]
     lab.wait(minutes=10)
-    assert lab.invoke("sweep", {})["failures"] == 1
-    assert json.loads(lab.output.getvalue().splitlines()[-1])["OldestUnprocessed"][0] >= 600
+    assert invoke("sweep", {})["failures"] == 1
+    assert json.loads(OUTPUT.getvalue().splitlines()[-1])["OldestUnprocessed"][0] >= 600
 
 
 @pytest.mark.parametrize("warnings", [1, 200])
