@@ -19,7 +19,7 @@ _Row = dict[str, object]
 _SPACING = 0.11  # degrees between gauges
 _STORM_RADIUS = 0.24
 _DRIFT_AN_HOUR = 0.04
-_RIVERS = ("示例东河", "示例西溪", "示例南水")
+_RIVERS = ("示例北河", "示例中河", "示例南河")
 # Of the flood's height, for each hour before the present one, the latest last.
 _FLOOD = (0.0,) * 16 + (0.02, 0.05, 0.12, 0.25, 0.46, 0.72, 0.91, 1.0)
 
@@ -34,7 +34,7 @@ class _Gauge:
     kind: str = "PP"
 
     def registration(self) -> _Row:
-        river = _RIVERS[int(self.lon / (2 * _SPACING)) % len(_RIVERS)]
+        river = _RIVERS[(self.lat < 28.3) + (self.lat < 27.9)]
         place = {"LGTD": self.lon, "LTTD": self.lat, "ADDVCD": self.county}
         return {"STCD": self.code, "STNM": self.name, "RVNM": river, "STTP": self.kind, **place}
 
@@ -47,7 +47,7 @@ def play(demo: Demo) -> None:
         demo.submit(f"/v1/telemetry/{table}", json.dumps(rows, default=str).encode(), token)
 
     villages = [village for county in cast.COUNTIES for village in cast.villages(county)]
-    # The counties report their villages' rain themselves.
+    # The counties report the storm at their villages themselves; the dry hours before it come from here.
     own = [_Gauge(v.station, f"{v.name}站", v.county, v.lon, v.lat) for v in villages]
     gauges = [gauge for county in cast.COUNTIES for gauge in _gauges(county)]
     rivers = [_beside(county, 81, "示例河口", "ZQ", 0.16) for county in cast.COUNTIES]
@@ -61,6 +61,8 @@ def play(demo: Demo) -> None:
     )
     # The last gauge stays silent, as one always does.
     send("ST_PPTN_R", [row for gauge in gauges[:-1] for row in _rain(gauge, hour)])
+    dry = [hour - timedelta(hours=back) for back in range(len(cast.STORM), 24)]
+    send("ST_PPTN_R", [{"STCD": gauge.code, "TM": end, "DRP": 0, "INTV": 1} for gauge in own for end in dry])
     send("ST_RIVER_R", [_river(river.code, *step) for river in rivers for step in _flood(river, hour)])
     send("ST_RSVR_R", [_reservoir(one.code, *step) for one in reservoirs for step in _flood(one, hour)])
     for county in cast.COUNTIES:

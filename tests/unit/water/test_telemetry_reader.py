@@ -124,3 +124,14 @@ def test_a_flood_season_survives_a_spreadsheet_dropping_its_zero():
 def test_too_many_stations_are_refused_whole():
     parsed = read("ST_STBPRP_B", "STCD\n" + "".join(f"{n}\n" for n in range(MAX_STATION_ROWS + 100)))
     assert (parsed.records, problems(parsed)[0][0]) == (0, "too-large")
+
+
+def test_a_reverse_flow_is_a_flow_but_a_loggers_mark_is_not():
+    parsed = read("ST_RIVER_R", "STCD,TM,Q\nA,2026-07-18 06:00,-1240\nA,2026-07-18 07:00,-9999")
+    assert ([r.value for r in parsed.content.readings], problems(parsed)) == ([-1240], [("out-of-range", 3)])
+
+
+def test_a_stray_line_is_no_station_and_a_name_is_one_line():
+    parsed = read("ST_STBPRP_B", 'STCD,STNM\nA,"甲村\n二组"\n```')
+    assert [file.site.name for file in parsed.content.files] == ["甲村 二组"]
+    assert [code for code, _ in problems(parsed)] == ["bad-code"]

@@ -83,11 +83,11 @@ class RainSeries:
         return [(datetime.fromtimestamp(at, end.tzinfo), depth / _PER_MM) for at, depth in sums]
 
     def maximum(self, minutes: int, start: datetime, end: datetime) -> float | None:
-        sums = _sliding(self._between(start, end), minutes * 60)
-        return max((depth / _PER_MM for _, depth in sums), default=None)
+        return _maximum(self._between(start, end), minutes)
 
     def maxima(self, start: datetime, end: datetime) -> dict[str, float | None]:
-        return {name: self.maximum(minutes, start, end) for name, minutes in DURATIONS.items()}
+        spans = self._between(start, end)
+        return {name: _maximum(spans, minutes) for name, minutes in DURATIONS.items()}
 
     def coverage(self, start: datetime, end: datetime) -> float:
         """The share of the period that the readings in the total cover."""
@@ -182,6 +182,11 @@ def _heaviest(spans: list[_Span]) -> list[_Span]:
             chosen.append(spans[index - 1])
             index = bisect_right(ends, spans[index - 1].start)
     return chosen[::-1]
+
+
+def _maximum(spans: list[_Span], minutes: int) -> float | None:
+    depths = [depth for _, depth in _sliding(spans, minutes * 60)]
+    return max(depths) / _PER_MM if depths else None
 
 
 def _sliding(spans: list[_Span], seconds: int) -> Iterator[tuple[int, int]]:

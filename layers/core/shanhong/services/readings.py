@@ -1,8 +1,10 @@
 """Storing readings, from county reports and telemetry alike, and finding a station's."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import islice
 
 from shanhong.domain import regions
@@ -75,6 +77,16 @@ def stations_in(region: str) -> list[Station]:
         if regions.contains(file.scope, scope)
     } - {(file.code, file.scope) for file in inside}
     return assemble([*inside, *files.get_many(between)], lambda home: regions.contains(region, home))
+
+
+def stations_lately_in(region: str) -> Sequence[Station]:
+    """As `stations_in`, but one read while no station changes. A lagging index is outlived in a minute."""
+    return _remembered(region, files.revision(region), int(time.monotonic() // 60))
+
+
+@lru_cache(maxsize=16)
+def _remembered(region: str, _revision: frozenset[int], _minute: int) -> Sequence[Station]:
+    return stations_in(region)
 
 
 def observe(

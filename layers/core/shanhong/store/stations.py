@@ -1,11 +1,13 @@
 """Station files, found by code or by the region they lie in."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from functools import partial
 
 from shanhong.domain.stations import StationFile, combined
-from shanhong.store.collection import Collection, Key, Place, Table
+from shanhong.store import partitions
+from shanhong.store.collection import Collection, Key, Place, Table, retrying
+from shanhong.store.transaction import MAX_ACTIONS, Transaction
 
 _UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -23,6 +25,8 @@ _FILES = Collection(
     key=_key,
     place=lambda file: Place(file.site.region if file.site else file.scope, _UNDATED),
 )
+# One item a province, of which only the revision matters.
+_CHANGES = Collection("station-change", str, Table.RECORDS, key=Key)
 
 
 def with_code(code: str) -> list[StationFile]:
@@ -40,15 +44,32 @@ def get_many(codes_and_scopes: Iterable[tuple[str, str]]) -> list[StationFile]:
 
 def note_heard(codes_and_scopes: set[tuple[str, str]]) -> None:
     """Make sure that each code can be found under its scope. A known one costs no write."""
-    known = {(file.code, file.scope) for file in get_many(codes_and_scopes)}
-    _FILES.put_many(StationFile(*pair) for pair in codes_and_scopes - known)
+    unknown = codes_and_scopes - {(file.code, file.scope) for file in get_many(codes_and_scopes)}
+    _FILES.put_many(StationFile(*pair) for pair in unknown)
+    _mark_changed(scope for _, scope in unknown)
 
 
 def merge(files: Iterable[StationFile]) -> None:
     """Add what the files say to those on record."""
+    news = combined(files)
+    for first in range(0, len(news), MAX_ACTIONS):
+        retrying(partial(_merge, news[first : first + MAX_ACTIONS]))
+    _mark_changed(file.scope for file in news)
 
-    def save(file: StationFile) -> None:
-        _FILES.update(_key(file), lambda old: old.merged(file) if old else file)
 
-    with ThreadPoolExecutor(8) as pool:
-        list(pool.map(save, combined(files)))
+def revision(region: str) -> frozenset[int]:
+    """Differs after any change to a station of the region."""
+    keys = map(Key, {*partitions.provinces_in(region), partitions.NATIONAL})
+    return frozenset(stored.rev for stored in _CHANGES.read_many(keys).values())
+
+
+def _merge(files: list[StationFile]) -> None:
+    on_record, transaction = _FILES.read_many(map(_key, files)), Transaction()
+    for file in files:
+        old = on_record.get(_key(file))
+        transaction.replace(_FILES, old.value.merged(file) if old else file, old.rev if old else None)
+    transaction.commit()
+
+
+def _mark_changed(scopes: Iterable[str]) -> None:
+    _CHANGES.put_many({partitions.province(scope) for scope in scopes})

@@ -25,6 +25,7 @@ MAX_STATION_ROWS = 5_000
 _TITLE_ROWS = 50
 _MOST_OF_A_KIND = 50
 _CLOCK_SKEW = timedelta(hours=1)
+_CODE = re.compile(r"[0-9A-Z][0-9A-Z_.-]*")
 _JSON = re.compile(rb"[\xef\xbb\xbf\xff\xfe\s\0]*(\{|\[[\s\0]*[\[\]{])")
 
 Registered = Callable[[], Iterable[tuple[str, str]]]
@@ -121,13 +122,23 @@ def _identified(
     unresolved: defaultdict[str, list[int]] = defaultdict(list)
     for row in rows:
         name = str(row.values["STNM"] or "")
-        if given := row.values["STCD"]:
-            yield station_code(str(given)), row
+        if code := station_code(str(row.values["STCD"] or "")):
+            if _CODE.fullmatch(code):
+                yield code, row
+            else:
+                findings.append(_bad_code(code, row.number))
         elif plain(name) and len(matches := codes[plain(name)]) == 1:
             yield next(iter(matches)), row
         else:
             unresolved[name].append(row.number)
     findings.extend(_unresolved(name, codes[plain(name)], lines) for name, lines in unresolved.items())
+
+
+def _bad_code(code: str, line: int) -> Finding:
+    shown = quoted(code)
+    return error(
+        "bad-code", f"STCD 的值 {shown} 应由字母和数字组成", f"STCD is {shown}: use letters and digits", line
+    )
 
 
 def _unresolved(name: str, codes: set[str], lines: list[int]) -> Finding:

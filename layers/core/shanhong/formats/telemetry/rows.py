@@ -15,6 +15,8 @@ from shanhong.domain.stations import FloodSeason, RiverLimits, Site, StationFile
 from shanhong.formats.telemetry import tables
 
 _DAY_ENDS = time(8)
+# A flow can be negative, so no bound keeps these out.
+_NO_READING = (-999, -9999, -99999)
 
 Fact = Reading | StationFile
 
@@ -30,6 +32,12 @@ class StationRow:
     cells: dict[str, Any]
 
     def reading(self, item: str, quantity: Quantity, value: float, minutes: int = 0) -> Reading:
+        if value in _NO_READING:
+            raise self.refusal(
+                "out-of-range",
+                f"{item} {value:g} 是缺测标记，请留空",
+                f"{value:g} marks a missing {quantity}; leave it empty",
+            )
         at = self.cells["TM"].replace(microsecond=0)
         return Reading(
             self.scope, self.code, item, quantity.unit, minutes, at, float(value), self.received_at
@@ -54,16 +62,20 @@ def _site(row: StationRow) -> list[Fact | Finding]:
     site = Site(
         stated_at=row.received_at,
         region=region if regions.contains(row.scope, region) else row.scope,
-        name=cells["STNM"] or "",
+        name=_one_line(cells["STNM"]),
         kind=(cells["STTP"] or "").upper(),
-        river=cells["RVNM"] or "",
-        river_system=cells["HNNM"] or "",
-        basin=cells["BSNM"] or "",
-        address=cells["STLC"] or "",
+        river=_one_line(cells["RVNM"]),
+        river_system=_one_line(cells["HNNM"]),
+        basin=_one_line(cells["BSNM"]),
+        address=_one_line(cells["STLC"]),
         lon=cells["LGTD"] if located else None,
         lat=cells["LTTD"] if located else None,
     )
     return [StationFile(row.code, row.scope, site=site)]
+
+
+def _one_line(text: str | None) -> str:
+    return " ".join("".join(char if char.isprintable() else " " for char in text or "").split())
 
 
 def _rain(row: StationRow) -> list[Fact | Finding]:

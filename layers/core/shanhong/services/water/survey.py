@@ -1,5 +1,6 @@
 """A region's rain, rivers and reservoirs over a period, from one reading of the store."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 from datetime import datetime
 from functools import cached_property
@@ -21,7 +22,7 @@ class Survey:
         """Without `base_data` the counties' own tables are left out: a neighbour is granted only readings."""
         self._base_data = base_data
         self.region, self.start, self.end = region, start, end
-        self.observed = readings.observe(readings.stations_in(region), start, end)
+        self.observed = readings.observe(self._stations(), start, end)
 
     @cached_property
     def rain(self) -> list[RainRank]:
@@ -92,15 +93,26 @@ class Survey:
             key=lambda state: (_WORST_FIRST.index(state.status), -(state.over_limit_m or 0)),
         )
 
-    def _rain_by_township(self) -> list[AreaRain]:
+    @cached_property
+    def _villages(self) -> dict[str, str]:
         """SL 323 places a station only in its county; the county's table 7 gives the village."""
+        return knowledge.villages(regions.county_of(self.region)) if self._base_data else {}
+
+    def _home(self, station: Station) -> str:
+        return self._villages.get(station.code, station.region)
+
+    def _stations(self) -> Sequence[Station]:
         county = regions.county_of(self.region)
-        villages = knowledge.villages(county) if self._base_data else {}
-        names = rows.names(county) if villages else {}
+        found = readings.stations_lately_in(county)
+        if county == self.region:
+            return found
+        return [station for station in found if regions.contains(self.region, self._home(station))]
+
+    def _rain_by_township(self) -> list[AreaRain]:
+        names = rows.names(regions.county_of(self.region)) if self._villages else {}
 
         def division(rank: RainRank) -> tuple[str, str]:
-            home = villages.get(rank.station.code, rank.station.region)
-            code = regions.child_towards(self.region, home) or self.region
+            code = regions.child_towards(self.region, self._home(rank.station)) or self.region
             return code, names.get(code) or places.name(code) or regions.prefix(code)
 
         return ranking.by_area(self.rain, division)

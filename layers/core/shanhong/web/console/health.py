@@ -14,13 +14,9 @@ NAV = [NavItem("平台运行", "/console/health", group="运行", order=70, icon
 _ROWS = 200
 
 
-def _gravest_first(county: CountyHealth) -> tuple[bool, int, int, bool]:
-    return (
-        not county.silent,
-        -len(set(county.problems) - {"base_data"}),
-        -county.open_warnings,
-        county.connection == "unknown",
-    )
+def _gravity(county: CountyHealth) -> tuple[int, ...]:
+    troubles = (problem in county.problems for problem in ("silent", "offline", "errors", "late"))
+    return *troubles, county.open_warnings, county.connection != "unknown"
 
 
 @router.get("/health")
@@ -31,7 +27,7 @@ def platforms(view: Page, cursor: str = "") -> Response:
         if view.region == regions.NATION
         else health.counties(view.region, view.now, limit=_ROWS, cursor=cursor)
     )
-    counties = sorted(page.items, key=_gravest_first) if page else None
+    counties = sorted(page.items, key=_gravity, reverse=True) if page else None
     whole = page is not None and not (page.next or cursor)
     return view.render(
         "console/health.html",

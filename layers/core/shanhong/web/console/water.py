@@ -66,7 +66,7 @@ def rain(view: Page, by: str = "total", catchment: str = "", cursor: str = "") -
         most_hourly_mm=survey.ranked("1h")[0].max_mm["1h"] if ranks else None,
         by_grade=ranking.by_grade(ranks),
         divisions=survey.rain_by_division(),
-        drill_down=not regions.is_county_or_below(view.region),
+        several_counties=not regions.is_county_or_below(view.region),
         catchments=survey.rain_by_catchment()[:_ROWS],
         catchment=catchment,
         orders=_ORDERS,

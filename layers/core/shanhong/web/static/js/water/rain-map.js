@@ -1,6 +1,7 @@
 // The isohyet map of the rain page, and the playback of its frames.
 import { get, getAll, region, url } from "../api.js";
 import { h, number, time } from "../dom.js";
+import { keepLive } from "../live.js";
 import { createMap, label } from "../map.js";
 
 const HOUR = 3600_000;
@@ -11,11 +12,30 @@ const LABELLED = 3;
 
 const [element, caption, legend, playback, play, slider, whole] =
   ["rain-map", "map-period", "legend", "playback", "play", "frame", "whole"].map((id) => document.getElementById(id));
-const query = { region, from: element.dataset.from, to: element.dataset.to };
-const { map, L } = await createMap(element, { region });
+const { map, L, places } = await createMap(element, { region });
 const [surface, gauges] = [L.layerGroup().addTo(map), L.layerGroup().addTo(map)];
 // Under the gauges, which must stay clickable.
 map.createPane("rain").style.zIndex = 350;
+map.createPane("beyond").style.zIndex = 360;
+
+// The surface rests on this region's gauges only, so what spills over its border is covered.
+function coverSurroundings() {
+  if (!places.outline || places.lines) return;
+  const { type, coordinates } = places.outline.geometry;
+  const rings = (type === "Polygon" ? [coordinates] : coordinates).flat().map((ring) => L.GeoJSON.coordsToLatLngs(ring));
+  const world = [[-80, 0], [80, 0], [80, 180], [-80, 180]];
+  L.polygon([world, ...rings], { pane: "beyond", className: "beyond", interactive: false }).addTo(map);
+}
+
+// Where gauges fill only a corner of the region, the map opens on that corner.
+function closeIn(total) {
+  const bounds = L.geoJSON(total).getBounds();
+  if (bounds.isValid() && map.getBoundsZoom(bounds) > map.getZoom() + 1) map.fitBounds(bounds, { padding: [24, 24], maxZoom: 10, animate: false });
+}
+
+function thinOut() {
+  element.classList.toggle("crowded", gauges.getLayers().length > 60 && map.getZoom() < 7.5);
+}
 
 function draw(picture) {
   surface.clearLayers();
@@ -31,11 +51,12 @@ function draw(picture) {
     h("span", { class: "muted" }, `mm；空白处无雨，或 ${number(picture.radius_km)} km 内没有测站${unplaced}`));
 }
 
-function drawGauges(ranks) {
+function drawGauges(ranks, query) {
+  gauges.clearLayers();
   ranks.filter(({ station }) => station.lon != null).forEach(({ station, total_mm: total }, index) => {
     const position = [station.lat, station.lon];
     const page = url(`/console/water/stations/${encodeURIComponent(station.code)}`, { ...query, region: station.region });
-    L.circleMarker(position, { radius: ranks.length > 60 ? 2 : 3.5, className: "gauge" })
+    L.circleMarker(position, { radius: ranks.length > 60 ? 2.5 : 3.5, className: "gauge" })
       .bindTooltip(label(`${station.name} ${number(total)} mm`)).on("click", () => location.assign(page)).addTo(gauges);
     if (index === 0 || (index < LABELLED && ranks.length <= 60)) {
       const icon = L.divIcon({ className: "rain-figure", html: label(number(total)), iconSize: [0, 0] });
@@ -44,19 +65,21 @@ function drawGauges(ranks) {
   });
 }
 
-function enablePlayback(total) {
+function enablePlayback(total, query) {
   const hours = (new Date(query.to) - new Date(query.from)) / HOUR;
   const step = 60 * STEP_HOURS.find((candidate) => hours / candidate <= MOST_FRAMES);
   let frames, timer;
 
   async function load() {
     if (!frames) caption.textContent = "正在生成逐时段雨量…";
+    whole.setAttribute("aria-pressed", "false");
     frames ??= await getAll("/v1/rain/frames", { ...query, step, limit: MOST_FRAMES + 1 });
+    // The hour that is not over yet has no readings to show.
+    while (frames.length > 1 && !frames.at(-1).gauges) frames.pop();
     slider.max = frames.length - 1;
   }
   function show(index) {
     slider.value = index;
-    whole.setAttribute("aria-pressed", "false");
     gauges.remove();
     draw(frames[index]);
   }
@@ -72,10 +95,10 @@ function enablePlayback(total) {
   }
 
   slider.max = Math.ceil((hours * 60) / step) - 1;
-  play.onclick = () => (timer ? stop() : load().then(start, fail));
+  play.onclick = () => (timer ? stop() : load().then(() => showingTotal() || start(), fail));
   slider.oninput = () => {
     stop();
-    load().then(() => show(slider.valueAsNumber), fail);
+    load().then(() => showingTotal() || show(slider.valueAsNumber), fail);
   };
   whole.onclick = () => {
     stop();
@@ -91,11 +114,25 @@ function fail(error) {
   caption.textContent = `无法绘制：${error.message}`;
 }
 
-try {
-  const [total, wettest] = await Promise.all([get("/v1/rain/isohyets", query), get("/v1/rain/stations", { ...query, limit: 200 })]);
-  draw(total);
-  drawGauges(wettest.items);
-  enablePlayback(total);
-} catch (error) {
-  fail(error);
+const showingTotal = () => whole.getAttribute("aria-pressed") === "true";
+
+async function refresh({ opening = false } = {}) {
+  const query = { region, ...document.querySelector("#period span").dataset };
+  try {
+    const [total, wettest] = await Promise.all([get("/v1/rain/isohyets", query), get("/v1/rain/stations", { ...query, limit: 200 })]);
+    // New readings wait while the officer is looking at the frames.
+    if (!showingTotal()) return;
+    draw(total);
+    drawGauges(wettest.items, query);
+    enablePlayback(total, query);
+    if (opening) closeIn(total);
+    thinOut();
+  } catch (error) {
+    fail(error);
+  }
 }
+
+coverSurroundings();
+map.on("zoomend", thinOut);
+refresh({ opening: true });
+keepLive((part) => part.id === "period" && showingTotal() && refresh(), 60_000);

@@ -1,7 +1,8 @@
-// Draws each [data-station-chart]: hyetograph, level and flow, with the limits that apply.
+// A station's charts: hyetograph, level and flow, with the limits that apply.
 import { get } from "../api.js";
 import { timeChart } from "../charts.js";
 import { h, time } from "../dom.js";
+import { keepLive } from "../live.js";
 
 const MINUTE = 60_000;
 const FLOWS = { flow: "流量", inflow: "入库流量", outflow: "出库流量" };
@@ -67,8 +68,9 @@ function waterCharts(story) {
   ].filter((chart) => chart.lines.length);
 }
 
-export async function drawStation(element) {
-  const { stationChart: code, region, from, to } = element.dataset;
+async function draw() {
+  const element = document.getElementById("charts");
+  const { station: code, region, from, to } = element.dataset;
   try {
     const story = await get(`/v1/stations/${encodeURIComponent(code)}/story`, { region, from, to });
     const charts = [...rainCharts(story), ...waterCharts(story)];
@@ -83,4 +85,5 @@ export async function drawStation(element) {
   }
 }
 
-document.querySelectorAll("[data-station-chart]").forEach(drawStation);
+draw();
+keepLive((part) => part.id === "current" && draw(), MINUTE);

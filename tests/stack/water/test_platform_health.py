@@ -1,0 +1,64 @@
+from datetime import timedelta
+
+from shanhong import clock
+from shanhong.services import health
+from tests.harness import county
+from tests.harness.county import ago, everything
+from tests.harness.polling import eventually
+from tests.harness.water import send_rain
+
+
+def platform(client, region):
+    (found,) = everything(client, "/v1/platforms", region=region)
+    return found
+
+
+def later(region, minutes):
+    (found,) = health.counties(region.ljust(15, "0"), clock.now() + timedelta(minutes=minutes), limit=1).items
+    return found
+
+
+def test_a_heartbeat_puts_a_county_online_until_the_heartbeats_stop(stack):
+    own = stack.key("county", "421022")
+    assert platform(own, "421022")["connection"] == "unknown"
+    assert own.post("/v1/heartbeat", params={"software": "虚构平台 2.1"}).status_code == 200
+    found = platform(own, "421022")
+    assert (found["name"], found["connection"], found["software"]) == ("公安县", "online", "虚构平台 2.1")
+    assert later("421022", 16).connection == "offline"
+
+
+def test_only_the_county_itself_can_send_its_heartbeat_or_read_its_health(stack):
+    other = stack.key("county", "421024")
+    assert other.post("/v1/heartbeat", params={"region": "421022"}).status_code == 403
+    assert other.get("/v1/platforms", params={"region": "421022"}).status_code == 403
+    assert stack.key("viewer", "421024").post("/v1/heartbeat").status_code == 403
+    assert stack.admin.post("/v1/heartbeat").status_code == 400
+
+
+def test_a_county_with_an_open_warning_falls_silent_when_message_4_is_overdue(stack):
+    own, code = stack.key("county", "421081"), "421081000000000"
+    county.send(own, county.message("421081", ago(minutes=25), county.warning("421081101", ago(minutes=26))))
+    county.post(own, b"<root", "rejected")
+    eventually(lambda: platform(own, "421081")["open_warnings"] == 1)
+
+    found = platform(own, "421081")
+    assert (found["silent"], found["error_rate"], found["problems"][:2]) == (False, 0.5, ["errors", "late"])
+    assert found["delay_seconds"] >= 25 * 60
+    assert (later("421081", 30).silent, later("421081", 36).silent) == (False, True)
+    assert health.silent_counties("421000000000000", clock.now() + timedelta(minutes=36)) == [code]
+
+
+def test_every_county_of_a_city_is_listed_though_it_never_sent_anything(stack):
+    found = everything(stack.admin, "/v1/platforms", region="4207", limit=2)
+    assert [(one["name"], one["last_report_at"]) for one in found] == [
+        ("梁子湖区", None),
+        ("华容区", None),
+        ("鄂城区", None),
+    ]
+
+
+def test_an_agency_whose_data_is_over_twenty_minutes_old_is_late(stack):
+    for name, minutes in (("虚构快局", 2), ("虚构慢局", 45)):
+        send_rain(stack.key("agency", "4213", name), (f"421300{minutes:02d}", ago(minutes=minutes), 1))
+    found = everything(stack.admin, "/v1/agencies", region="4213")
+    assert {one["source"]: one["late"] for one in found} == {"虚构快局": False, "虚构慢局": True}
