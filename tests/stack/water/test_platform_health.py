@@ -5,7 +5,7 @@ from shanhong.services import health
 from tests.harness import county
 from tests.harness.county import ago, everything
 from tests.harness.polling import eventually
-from tests.harness.water import send_rain
+from tests.harness.water import import_table, send_rain
 
 
 def platform(client, region):
@@ -62,3 +62,13 @@ def test_an_agency_whose_data_is_over_twenty_minutes_old_is_late(stack):
         send_rain(stack.key("agency", "4213", name), (f"421300{minutes:02d}", ago(minutes=minutes), 1))
     found = everything(stack.admin, "/v1/agencies", region="4213")
     assert {one["source"]: one["late"] for one in found} == {"虚构快局": False, "虚构慢局": True}
+
+
+def test_a_later_correction_does_not_move_the_date_of_the_years_base_data(stack):
+    own = stack.key("county", "421083")
+    assert platform(own, "421083")["base_data"] in ("due", "overdue")
+    import_table(own, "CA_CD_B", ("CACD", "CANM"), ("C1", "虚构沟"))
+    first = later("421083", 0)
+    import_table(own, "CA_CD_B", ("CACD", "CANM"), ("C1", "虚构溪"))
+    assert first.base_data in ("delivered", "late")
+    assert later("421083", 0).base_data_at == first.base_data_at

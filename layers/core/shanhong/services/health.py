@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
 
@@ -45,7 +45,7 @@ def beat(sender: Principal, region: str, software: str, now: datetime) -> Heartb
 def counties(region: str, now: datetime, *, limit: int, cursor: str | None = None) -> Page[CountyHealth]:
     """In order of code: each county in the table of divisions, and any other that has a key or a warning."""
     open_warnings = _open_warnings(region, now)
-    imported = {entry.county: entry.workbook_at for entry in catalogues(regions.county_of(region))}
+    imported = {entry.county: entry.first_workbooks for entry in catalogues(regions.county_of(region))}
     keyed = (regions.county_of(key.region) for key in KEYS.within(region) if key.role is Role.COUNTY)
     known = {*_listed_counties(regions.county_of(region)), *keyed, *open_warnings, *imported}
     after = from_cursor(cursor) if cursor else ""
@@ -55,7 +55,7 @@ def counties(region: str, now: datetime, *, limit: int, cursor: str | None = Non
     beats = heartbeats.latest(codes.items)
 
     def judged(county: str) -> CountyHealth:
-        return _county(county, beats.get(county), imported.get(county), open_warnings[county], now)
+        return _county(county, beats.get(county), imported.get(county, {}), open_warnings[county], now)
 
     with ThreadPoolExecutor(8) as pool:
         return Page(list(pool.map(judged, codes.items)), codes.next)
@@ -88,7 +88,11 @@ def agencies(region: str, now: datetime) -> list[AgencyHealth]:
 
 
 def _county(
-    county: str, heartbeat: Heartbeat | None, imported_at: datetime | None, open_warnings: int, now: datetime
+    county: str,
+    heartbeat: Heartbeat | None,
+    workbooks: Mapping[int, datetime],
+    open_warnings: int,
+    now: datetime,
 ) -> CountyHealth:
     latest = messages.page(county, limit=RECENT_MESSAGES)
     own = [one for one in latest.items if one.route == "reports" or one.sender.role is Role.COUNTY]
@@ -105,8 +109,8 @@ def _county(
         messages=len(recent),
         delay_seconds=health.typical_delay(health.deliveries(recent)),
         error_rate=health.error_rate(recent),
-        base_data=health.base_data_state([imported_at] if imported_at else [], season_start(), now),
-        base_data_at=imported_at,
+        base_data=health.base_data_state(list(workbooks.values()), season_start(), now),
+        base_data_at=max(workbooks.values(), default=None),
         open_warnings=open_warnings,
         silent=health.is_silent(open_warnings, last_report_at, now),
     )
