@@ -6,6 +6,8 @@ from functools import cache
 import pytest
 
 from shanhong.domain.times import BEIJING
+from shanhong.services import telemetry
+from shanhong.store import messages
 from tests.harness import county
 from tests.harness.water import csv, hour, period, send_rain, send_table
 
@@ -141,6 +143,15 @@ def test_real_yangtze_levels_name_their_missing_stations_and_load_once_those_are
         for row in rows
         if row[0] == "宜昌"
     }
+
+
+def test_a_replay_finds_a_station_by_the_name_it_had_when_its_readings_came(stack):
+    client = stack.key("county", "420381")
+    send_table(client, "ST_STBPRP_B", csv(("STCD", "STNM"), ("42038101", "老河口")))
+    sent = send_table(client, "ST_RIVER_R", csv(("站点", "TM", "Z"), ("老河口", START, 88)))["id"]
+    send_table(client, "ST_STBPRP_B", csv(("STCD", "STNM"), ("42038101", "新河口"), ("42038102", "老河口")))
+    again = telemetry.read(messages.get(sent).submission(messages.raw(sent)))
+    assert [reading.station for reading in again.content.readings] == ["42038101"]
 
 
 @pytest.mark.parametrize(

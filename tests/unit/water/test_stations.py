@@ -69,6 +69,7 @@ def test_the_latest_statement_of_each_fact_stands_in_any_order_of_arrival():
     for order in permutations(files):
         (file,) = combined(order)
         assert (file.site.name, file.limits) == ("new", limits)
+        assert dict(file.names) == {"old": NOON, "new": NOON + timedelta(hours=1)}
 
 
 def reading(item, value, hour=12, unit="", late=0):

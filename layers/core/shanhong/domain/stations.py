@@ -69,6 +69,12 @@ class StationFile:
     site: Site | None = None
     limits: RiverLimits | None = None
     seasons: tuple[FloodSeason, ...] = ()
+    named_since: tuple[tuple[str, datetime], ...] = ()
+
+    @property
+    def names(self) -> list[tuple[str, datetime]]:
+        """Every name it was ever given, and when: a replay must find a station by the name it had then."""
+        return [*self.named_since, *([(self.site.name, self.site.stated_at)] if self.site else [])]
 
     def merged(self, other: "StationFile") -> "StationFile":
         """The later statement of each fact, whichever file came first."""
@@ -78,6 +84,7 @@ class StationFile:
             site=_latest((self.site, other.site)),
             limits=_latest((self.limits, other.limits)),
             seasons=tuple(seasons[begins] for begins in sorted(seasons)),
+            named_since=tuple(dict(sorted((*self.names, *other.names), reverse=True)).items()),
         )
 
 

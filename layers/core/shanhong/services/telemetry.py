@@ -19,7 +19,8 @@ def read(submission: Submission) -> Parsed[Telemetry]:
 
     def registered() -> Iterator[tuple[str, str]]:
         for station in () if offline else readings.stations_in(scope):
-            yield from ((file.site.name, station.code) for file in station.files if file.site)
+            names = (named for file in station.files for named in file.names)
+            yield from ((name, station.code) for name, since in names if since <= submission.received_at)
 
     table = submission.params.get("table", "")
     parsed = read_telemetry(table, submission.body, scope, submission.received_at, registered)
