@@ -1,7 +1,12 @@
 import httpx
+import pytest
 import shapely
 
 from infra.demo.base.layers import shapefile_parts
+from shanhong.domain.access import Principal, Role
+from shanhong.domain.errors import ForbiddenError
+from shanhong.domain.warnings import HazardWarning, Kind, Level
+from shanhong.services.basedata.at_risk import assess
 from tests.harness import county as messages
 from tests.harness.basedata import PDF, PNG, errors, gbk_csv, send, xls, yearbook, zipped
 from tests.harness.county import ago, everything
@@ -76,6 +81,22 @@ def test_a_warning_without_base_data_has_unknown_people_not_none_at_risk(county)
     client = county()
     found = client.get(f"/v1/warnings/{warn(client, f'{client.code}101201000')}/at-risk").json()
     assert (found["totals"]["people"], found["counties"]) == (None, [])
+
+
+def test_a_citywide_signal_gives_totals_and_each_county_its_own_detail(stack):
+    city, codes = "529500000000000", [f"52950{n}" for n in range(1, 5)]
+    areas = [["DACD", "ADCD", "POPULATION"], *([1, f"{code}101201", 10] for code in codes)]
+    send(stack.key("admin", "5295"), gbk_csv(areas), "危险区.csv")
+    times = dict.fromkeys(("starts_at", "updated_at", "expires_at"), ago(minutes=0))
+    signal = HazardWarning(
+        id="w", kind=Kind.WEATHER, level=Level.RED, public=True, regions=(city,), headline="", **times
+    )
+    whole = assess(signal, Principal("k", "k", Role.VIEWER, city))
+    assert (whole.exposure.people, whole.detailed, whole.danger_areas) == (40, False, [])
+    part = assess(signal, Principal("k", "k", Role.VIEWER, codes[0].ljust(15, "0")))
+    assert (part.exposure.people, [area["ADCD"][:6] for area in part.danger_areas]) == (10, codes[:1])
+    with pytest.raises(ForbiddenError):
+        assess(signal, Principal("k", "k", Role.PARTNER, "529600000000000", grants=(city,)))
 
 
 def test_media_are_found_by_region_time_and_warning(county):

@@ -1,5 +1,6 @@
 """For one warning: the people and houses in its danger areas, who answers for them, plans and routes."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -109,15 +110,15 @@ def _add_detail(
 def _plans(county: str, read: Rows, areas: list[str]) -> list[Plan]:
     """Table 17's plans in force with their documents, and documents that it does not list. Nearest first."""
     documents = list(assets.PLANS.within(county))
+    by_name: dict[str, list[Asset]] = defaultdict(list)
+    for one in documents:
+        by_name[one.filename.casefold()].append(one)
+        by_name[one.title].append(one)
     plans, listed = [], set()
     for row in read("AD_Plan_B"):
         title, region, address = str(row["TITLE"]), str(row["ADCD"]), str(row["PLANURL"] or "")
-        matches = [
-            one
-            for one in documents
-            if regions.contains(one.region, region)
-            and (one.filename.casefold() == file_name(address) or one.title == title)
-        ]
+        named = (*by_name[file_name(address)], *by_name[title])
+        matches = [one for one in named if regions.contains(one.region, region)]
         # Every village may call its file 预案.doc: the nearest division's is the one meant.
         document = max(matches, key=lambda one: one.region, default=None)
         if document:

@@ -30,8 +30,8 @@ function popup(title, headings, properties) {
     facts.map(([id, heading]) => [h("dt", {}, heading), h("dd", {}, shown(properties[id]))])));
 }
 
-/** `headings` are the [property, label] pairs of the popup. */
-export function draw(L, features, { id, name, headings }) {
+/** `headings` are the [property, label] pairs of the popup. `labelled` keeps names in view. */
+export function draw(L, features, { id, name, headings }, { labelled = false } = {}) {
   const className = `feature ${id}`;
   return L.geoJSON(features, {
     className,
@@ -40,7 +40,7 @@ export function draw(L, features, { id, name, headings }) {
       layer.bindPopup(() => popup(name, headings, properties));
       if (id === "townbound") layer.on("add", () => layer.bringToBack());
       const text = properties.ADNM ?? properties.NAME;
-      if (text) layer.bindTooltip(h("span", {}, text), { direction: "top", sticky: true });
+      if (text) layer.bindTooltip(h("span", {}, text), labelled ? { direction: "right", offset: [10, 0], permanent: true } : { direction: "top", sticky: true });
     },
   });
 }
