@@ -714,7 +714,7 @@ Resources:
       # Browsers upload large files straight here. The presigned address is the permission, not the origin.
       CorsConfiguration:
         CorsRules:
-          - {AllowedMethods: [GET, PUT, POST], AllowedOrigins: ["*"], AllowedHeaders: ["*"], MaxAge: 3600}
+          - {AllowedMethods: [GET, PUT], AllowedOrigins: ["*"], AllowedHeaders: ["*"], MaxAge: 3600}
 
   FilesBucketPolicy:
     Type: AWS::S3::BucketPolicy

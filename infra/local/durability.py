@@ -25,6 +25,11 @@ def install(journal: Journal, objects: Path, after_write: Callable[[], None]) ->
 
 
 def _keep_objects(folder: Path) -> None:
+    # An object is written as its bytes and then its description. With only the first, it got no answer.
+    for file in list((folder / get_account_id()).rglob("*")):
+        is_described = file.name.endswith(".meta.json") or file.with_name(f"{file.name}.meta.json").exists()
+        if file.is_file() and not is_described:
+            file.unlink()
     # Switched on only now: buckets loaded before the deployment would make it fail as "already exists".
     s3.DATA_DIR = str(folder)
     s3.S3_PERSIST = True

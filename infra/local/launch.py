@@ -84,6 +84,7 @@ def _isolate(aws_port: int) -> None:
         MINISTACK_REGION=REGION,
         LAMBDA_EXECUTOR="local",
         LAMBDA_ACCOUNT_CONCURRENCY="1000",
+        PYTHONUTF8="1",  # As on Lambda, whatever this machine's locale.
         PERSIST_STATE="0",
         S3_PERSIST="0",
         USE_SSL="0",

@@ -2,11 +2,9 @@
 
 import asyncio
 import contextlib
-import importlib
 import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -16,8 +14,11 @@ from typing import Any
 import uvicorn
 from ministack import app as emulator
 from ministack.services import eventbridge
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from infra.local import delivery, deploy, durability, workers
+from infra.local import caches, delivery, deploy, durability, workers
 from infra.local.folder import DataFolder, Running
 from infra.local.front import Front
 from infra.local.journal import Journal
@@ -62,6 +63,7 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
     stop = _take_over_loop()
     workers.install()
     delivery.install()
+    caches.install()
     url = f"http://{HOST}:{hub.getsockname()[1]}"
     deployment = await deploy.deploy(url, options.admin_token)
     with contextlib.ExitStack() as cleanup:
@@ -72,7 +74,7 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
         cleanup.callback(workers.stop)
         cleanup.callback(streams.stop)
         running = _describe(url, aws, deployment)
-        async with _serving(_Server(emulator.app, date_header=False), aws):
+        async with _serving(_Server(_closed_to_pages(running), date_header=False), aws):
             await workers.warm(deployment.latency_bound)
             streams.start()
             eventbridge.start_scheduler()
@@ -81,7 +83,7 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
                 folder.publish(running)
                 _greet(running, folder, options)
                 if options.demo:
-                    threading.Thread(target=_play_demo, args=(running.url, options), daemon=True).start()
+                    _play_demo(running.url, options.admin_token)
                 await stop.wait()
             streams.stop()
             workers.stop()
@@ -110,6 +112,21 @@ async def _serving(server: _Server, listener: socket.socket) -> AsyncIterator[No
         await task
 
 
+def _closed_to_pages(running: Running) -> ASGIApp:
+    """The emulator runs any code it is given, and a web page can reach loopback. Pages get only files."""
+    files = f"/{running.environment['SHANHONG_FILES_BUCKET']}/"
+    refusal = PlainTextResponse("The emulator does not take this request from a web page.", 403)
+
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        sent = Headers(scope=scope)
+        # The emulator picks a service by these, whatever the path.
+        is_upload = scope["path"].startswith(files) and not {"authorization", "x-amz-target"} & set(sent)
+        allowed = "origin" not in sent or (is_upload and scope["method"] != "POST")
+        await (emulator.app if allowed else refusal)(scope, receive, send)
+
+    return app
+
+
 def _describe(url: str, aws: socket.socket, deployment: deploy.Deployment) -> Running:
     access = aws_environment(aws.getsockname()[1])
     return Running(
@@ -135,6 +152,10 @@ def _greet(running: Running, folder: DataFolder, options: Options) -> None:
     )
 
 
-def _play_demo(url: str, options: Options) -> None:
-    importlib.import_module("infra.demo").play(url, options.admin_token)
-    sys.stdout.flush()
+def _play_demo(url: str, admin_token: str) -> None:
+    def play() -> None:
+        from infra import demo
+
+        demo.play(url, admin_token)
+
+    threading.Thread(target=play, daemon=True).start()

@@ -39,6 +39,9 @@ def install() -> None:
         return result
 
     lambda_svc._execute_function_warm = execute_in_turn
+    # It is written out in the locale's encoding, which may have no place for the dashes in its comments.
+    script = lambda_runtime._PYTHON_WORKER_SCRIPT
+    lambda_runtime._PYTHON_WORKER_SCRIPT = script.encode("ascii", "replace").decode()
     # ministack waits up to 50 ms after each call for its log lines, then keeps them in memory for ever.
     lambda_runtime.Worker._read_stderr = _copy_log
     lambda_runtime.Worker._drain_stderr_bounded = lambda worker: ""
@@ -91,6 +94,7 @@ def _label(name: str) -> str:
 
 def _copy_log(worker: Any) -> None:
     label = _label(worker.func_name)
+    worker._proc.stderr.reconfigure(encoding="utf-8", errors="replace")
     for line in worker._proc.stderr:
         _log.info("%s %s", label, line.rstrip("\n"))
 

@@ -4,6 +4,7 @@ import boto3
 import pytest
 from botocore.exceptions import ClientError
 
+from shanhong.store.blobs import FILES
 from tests.harness.county import JSON, ago, message, warning
 
 COUNTY = "640121"
@@ -44,3 +45,10 @@ def test_the_emulator_refuses_a_caller_whom_no_policy_allows(stack):
     dynamodb = boto3.Session(key["AccessKeyId"], key["SecretAccessKey"]).client("dynamodb")
     with pytest.raises(ClientError, match="AccessDenied"):
         dynamodb.scan(TableName=stack.env["SHANHONG_OFFICE_TABLE"])
+
+
+def test_a_web_page_may_use_a_presigned_upload_and_nothing_else_of_the_emulator(stack):
+    page = {"Origin": stack.url}
+    assert stack.http.put(FILES.upload_url("tmp/from-a-page"), content=b"1", headers=page).status_code == 200
+    assert stack.http.get(f"{stack.aws_url}/_ministack/health").status_code == 200
+    assert stack.http.get(f"{stack.aws_url}/_ministack/health", headers=page).status_code == 403

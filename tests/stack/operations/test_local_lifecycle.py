@@ -76,7 +76,7 @@ def test_a_journal_of_a_later_release_is_left_untouched(tmp_path):
 
 
 def test_ctrl_c_leaves_no_process_and_a_restart_has_the_keys_warnings_and_queues(new_stack, eventually):
-    stack = new_stack(env={"SHANHONG_ADMIN_TOKEN": "first-token"})
+    stack = new_stack(env={"SHANHONG_ADMIN_TOKEN": "first-token", "LC_ALL": "C", "PYTHONUTF8": "0"})
     queue, county, body = subscribe(stack), stack.key("county", "640121"), report(0)
     receipt = send(county, body)
     before = everything(county, "/v1/warnings")
@@ -114,8 +114,11 @@ def test_kill_9_under_load_loses_nothing_that_was_acknowledged(new_stack, eventu
         list(posts)
     assert len(acknowledged) < 900
     eventually(lambda: not functions & processes().keys())
+    (archived, *_) = stack.folder.objects.glob("0*/*archive*/messages")
+    (archived / "half-written").write_bytes(b"<root")
 
     stack.start()
+    assert not (archived / "half-written").exists()
     log = everything(client, "/v1/messages")  # It may hold a few whose answer never got out.
     processed(client, *log)
     for receipt, body in acknowledged.values():
