@@ -149,3 +149,25 @@ def test_the_offices_own_acknowledgement_spares_the_leader_and_the_provinces_doe
         acknowledge(officer, warning)
     run(room, 62)
     assert [each["to"] for each in gateway.received] == [MOBILES[OFFICER]]
+
+
+def test_a_text_that_an_outage_delayed_for_hours_is_not_sent(room, gateway, eventually):
+    text = in_an_hour(room, "14000000001")
+    eventually(lambda: run(room, 5 * 60)["texts"])
+    assert (gateway.received, outcomes(room, text)[0][0]) == ([], "not_sent")
+
+
+def test_a_failure_in_reading_warnings_holds_back_no_text_and_is_raised(
+    room, gateway, monkeypatch, eventually
+):
+    def unavailable(*_):
+        raise TimeoutError
+
+    def attempt():
+        with pytest.raises(ExceptionGroup):
+            run(room, 61)
+        return gateway.received
+
+    in_an_hour(room.staff(), LEADER)
+    monkeypatch.setattr(schedule.watch, "red_warnings", unavailable)
+    assert [each["to"] for each in eventually(attempt)] == [MOBILES[LEADER]]

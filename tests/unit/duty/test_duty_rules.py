@@ -10,6 +10,7 @@ from shanhong.domain.times import BEIJING
 from shanhong.duty.domain import contacts, reports, roster, texts
 from shanhong.duty.domain.contacts import Person
 from shanhong.duty.domain.merge import compare, merge
+from shanhong.duty.domain.offices import Notice
 from shanhong.duty.domain.reports import Action, Instruction, Report, State, Wording
 
 NOW = datetime(2026, 7, 18, 3, 0, tzinfo=BEIJING)
@@ -147,3 +148,11 @@ def test_a_cell_of_several_numbers_dials_each_with_its_extension():
         "07370000001,8",
         "+8614000000001",
     ]
+
+
+@pytest.mark.parametrize(
+    ("entry", "name", "meant"),
+    [("甲（水利局）", "甲", True), ("甲（挂职）", "甲（挂职）", True), ("甲乙", "甲", False)],
+)
+def test_a_notice_reaches_the_user_whom_the_roster_names_with_or_without_brackets(entry, name, meant):
+    assert Notice("610100000000000", "1", NOW, "", "/m", (entry,)).is_for(name) is meant

@@ -70,6 +70,11 @@ def named(people: Iterable[Person], name: str) -> Person | None:
     return found[0] if len(found) == 1 else None
 
 
+def stands_for(entry: str, name: str) -> bool:
+    """Whether a roster's entry is this name, with or without a unit after it."""
+    return entry == name or entry.startswith((f"{name}（", f"{name}("))
+
+
 def search_text(contact: Person | Unit) -> str:
     shown = (value for name, value in vars(contact).items() if value and name not in ("account", "order"))
     return " ".join(shown).casefold().replace("-", "")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from shanhong.domain.errors import InvalidError
+from shanhong.duty.domain.contacts import stands_for
 
 # setting: (its name on the page, least, most)
 LIMITS = {
@@ -43,9 +44,7 @@ class Notice:
     author: str = ""
 
     def is_for(self, name: str) -> bool:
-        # A roster tells two people of one name apart as 姓名（单位）.
-        named = {entry.replace("(", "（").partition("（")[0] for entry in self.names}
-        return name in named if named else name != self.author
+        return any(stands_for(entry, name) for entry in self.names) if self.names else name != self.author
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,6 @@ class Release:
 
     version: str
     url: str
-    notes: str = ""
 
     def is_newer_than(self, version: str) -> bool:
         return version_numbers(self.version) > version_numbers(version)

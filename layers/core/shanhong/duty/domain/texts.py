@@ -12,6 +12,8 @@ MAX_LENGTH = 500
 MAX_RECIPIENTS = 500
 MAX_ATTEMPTS = 3
 RETRY_AFTER = timedelta(minutes=1)
+# After an outage, "leave now" must not arrive the next day as if it were news.
+TOO_LATE = timedelta(hours=3)
 
 
 class Outcome(StrEnum):

@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Iterable
 from datetime import date, datetime, time
 
 from shanhong.domain.errors import InvalidError
@@ -10,6 +11,7 @@ from shanhong.duty.domain import catalogue, contacts, plans
 from shanhong.duty.domain.callers import Caller
 from shanhong.duty.domain.contacts import Person, Unit
 from shanhong.duty.domain.statistics import Statistics, summarise
+from shanhong.duty.domain.texts import address
 from shanhong.duty.services import offices, registers, reports, roster
 from shanhong.duty.store.collections import TEXTS
 
@@ -29,6 +31,11 @@ def people(caller: Caller) -> list[Person]:
     shift = roster.on_duty(office, caller.now)
     seniority = own.seniority if own else contacts.LOWEST_RANK
     return contacts.visible(book, seniority, office.reach, shift.names if shift else ())
+
+
+def unreachable(office: str, names: Iterable[str]) -> list[str]:
+    """Those of the names that a text would not reach."""
+    return [recipient.name for recipient in address(names, everyone(office)) if not recipient.number]
 
 
 def units(office: str) -> list[Unit]:

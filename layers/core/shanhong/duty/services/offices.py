@@ -1,8 +1,8 @@
 """Duty rooms and their settings, and the terminal release that UpdateService offers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
-from urllib.parse import urlsplit
 
 from shanhong.domain import regions
 from shanhong.domain.errors import ForbiddenError, InvalidError
@@ -53,7 +53,7 @@ def offer_release(caller: Caller, offered: Release) -> None:
             "终端版本对所有单位生效，须由全域管理员发布", "this takes an admin of region 000000"
         )
     version_numbers(offered.version)
-    if not offered.url.startswith("https://") or not urlsplit(offered.url).path or " " in offered.url:
+    if not re.fullmatch(r"https://[\w.:-]+/[!-~]+", offered.url, re.ASCII):
         raise InvalidError(
             "下载地址须为 https 文件地址", "the download address must be an https URL of a file"
         )

@@ -6,6 +6,7 @@ from shanhong.domain.errors import ForbiddenError
 from shanhong.domain.users import Right
 from shanhong.duty.domain import catalogue
 from shanhong.duty.domain.callers import Caller
+from shanhong.duty.domain.contacts import stands_for
 from shanhong.duty.domain.offices import Office
 from shanhong.duty.domain.registers import Row, names
 from shanhong.duty.domain.roster import Shift, Swap, check_swap, duty_day, week_of, with_swaps
@@ -51,7 +52,7 @@ def swap(
     first, *_ = swaps = [_swap(row) for row in rows]
     if not caller.can(Right.MANAGE_DUTY):
         caller.require(Right.EDIT_DUTY, Right.SIGN_OFF)
-        if first.leaving.partition("（")[0] != caller.name or min(s.day for s in swaps) < today(caller):
+        if not stands_for(first.leaving, caller.name) or min(s.day for s in swaps) < today(caller):
             raise ForbiddenError("只能调换自己今后的班次", "you may swap only your own shifts, from today on")
     for each in swaps:
         check_swap(between(caller.office, each.day, each.day).get(each.day), each)

@@ -10,14 +10,13 @@ from typing import Any, NoReturn
 from shanhong.domain.errors import ForbiddenError, InvalidError
 from shanhong.domain.users import Right
 from shanhong.duty.domain.callers import Caller
-from shanhong.duty.domain.contacts import LOWEST_RANK
+from shanhong.duty.domain.contacts import LOWEST_RANK, stands_for
 from shanhong.duty.domain.roster import day_in_week
 from shanhong.duty.formats import annex_b
 from shanhong.duty.formats.annex_b import Record
 from shanhong.duty.services import devices, directory, offices, reports, roster, trail
 
-_MAX_ROWS = 200
-_MAX_INDEX = 2000
+_MAX_ROWS = 2000
 _MAX_OFFICES = 50
 
 
@@ -48,16 +47,14 @@ class Terminal:
 
     def _headings(self, first: int, last: int, *, drafts: bool) -> list[Record]:
         """Rows `first` (from 0) up to but not including `last`, newest first."""
-        if last < first or last - first > _MAX_ROWS or last > _MAX_INDEX:
-            raise InvalidError(
-                f"应为 indexnum ≤ lastnum ≤ {_MAX_INDEX}，每次最多 {_MAX_ROWS} 行",
-                f"ask for at most {_MAX_ROWS} rows, with 0 ≤ indexnum ≤ lastnum ≤ {_MAX_INDEX}",
-            )
         search = reports.Search(drafts=drafts, own_office=drafts and bool(self.caller.username))
-        return [
-            annex_b.heading(report)
-            for report in reports.find(self.caller, search, last or 1).items[first:last]
-        ]
+        page = reports.find(self.caller, search, min(last, _MAX_ROWS) or 1)
+        if last < first or (last > _MAX_ROWS and page.next):
+            raise InvalidError(
+                f"应为 indexnum ≤ lastnum ≤ {_MAX_ROWS}；更早的要情请用 /v1/duty/reports 查询",
+                f"keep indexnum ≤ lastnum ≤ {_MAX_ROWS}; /v1/duty/reports pages through older ones",
+            )
+        return [annex_b.heading(report) for report in page.items[first:last]]
 
     def _last_read(self, report_id: int) -> str:
         """These methods carry no version, so the hub remembers which wording each caller last fetched."""
@@ -100,9 +97,7 @@ class Terminal:
             devices.admit(caller.username, device)
         person = directory.own_entry(caller)
         shift = roster.on_duty(offices.get(caller.office), caller.now)
-        posts = {
-            post for post, name in (shift.posts if shift else ()) if name.partition("（")[0] == caller.name
-        }
+        posts = {post for post, name in (shift.posts if shift else ()) if stands_for(name, caller.name)}
         return annex_b.area(caller.region) | {
             "USERNAME": caller.username or caller.name,
             "ADDRESSNAME": caller.name,

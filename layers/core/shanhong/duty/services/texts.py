@@ -16,6 +16,7 @@ from shanhong.duty.domain.texts import (
     MAX_LENGTH,
     MAX_RECIPIENTS,
     RETRY_AFTER,
+    TOO_LATE,
     Attempt,
     Outcome,
     Text,
@@ -113,7 +114,9 @@ def deliver(text: Text, now: datetime, seconds: float = _REQUEST_SECONDS) -> Tex
     deadline = time.monotonic() + seconds
     if (held := _hold(text, now)) is None:
         return TEXTS.get(TEXTS.key(text)) or text
-    text, send, tried = held, sms.sender(), set[int]()
+    text, tried = held, set[int]()
+    late = Attempt(Outcome.NOT_SENT, "已过发送时间 3 小时以上，不再补发")
+    send = sms.always(late) if now - text.send_at > TOO_LATE else sms.sender()
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         while batch := [n for n in text.waiting if n not in tried][:_AT_ONCE]:
             calls = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import get_args
 
+from shanhong import places
 from shanhong.domain.acknowledgements import Acknowledgement
 from shanhong.domain.acknowledgements import Call as Alarm
 from shanhong.domain.errors import NotFoundError
@@ -82,7 +83,8 @@ def _call(office: Office, stage: Stage, warnings: Sequence[HazardWarning], now: 
     names = whom(stage, roster.on_duty(office, now))
     call = Call(stage, now, names, digest(stage, *sorted(map(_episode, warnings))))
     first = warnings[0]
-    what = first.headline[:120] + (f" 等 {len(warnings)} 条" if len(warnings) > 1 else "")
+    what = f"{places.name(first.home) or ''} {first.headline[:120]}".strip()
+    what += f" 等 {len(warnings)} 条" if len(warnings) > 1 else ""
     said = f"{first.level.chinese}预警{'已通知值班员，仍' if stage == 'leader' else ''}无人确认：{what}"
     link = f"/m/warnings/{first.id}" if len(warnings) == 1 else "/m/warnings"
     NOTICES.put(Notice(office.region, call.text_id, now, said, link, names))

@@ -57,17 +57,17 @@ class Settings:
 def sender() -> Send:
     settings = Settings.current()
     if settings.obstacle:
-        return _always(Attempt(Outcome.NOT_SENT, settings.obstacle))
+        return always(Attempt(Outcome.NOT_SENT, settings.obstacle))
     if settings.provider == "sns":
         return _by_sns
     try:
         token = _token(settings.gateway_secret)
     except (BotoCoreError, ClientError):
-        return _always(Attempt(Outcome.WAITING, "读不到短信网关的密钥"))
+        return always(Attempt(Outcome.WAITING, "读不到短信网关的密钥"))
     return partial(_by_gateway, urlsplit(settings.gateway_url), token)
 
 
-def _always(attempt: Attempt) -> Send:
+def always(attempt: Attempt) -> Send:
     return lambda _id, _number, _text: attempt
 
 

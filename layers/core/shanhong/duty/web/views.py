@@ -37,7 +37,9 @@ class Week:
 
     @property
     def choices(self) -> dict[date, str]:
-        return {day: f"{day.month}月{day.day}日 {'、'.join(s.names)}" for day, s in self.shifts.items() if s}
+        return {
+            day: f"{day.month}月{day.day}日 {'、'.join(s.officers)}" for day, s in self.shifts.items() if s
+        }
 
 
 @dataclass(frozen=True)

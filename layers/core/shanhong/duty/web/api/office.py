@@ -40,7 +40,6 @@ class NewBinding(Body):
 class NewRelease(Body):
     version: str
     url: Annotated[str, Field(max_length=500)]
-    notes: Annotated[str, Field(max_length=500)] = ""
 
 
 @router.get("/roster")

@@ -1,7 +1,6 @@
 """An office's registers row by row, and as workbooks."""
 
 from typing import Annotated, Any
-from urllib.parse import quote
 
 from fastapi import Body as JsonBody
 from fastapi import Depends, Path, Query, Request, Response
@@ -11,6 +10,7 @@ from shanhong.duty.domain.registers import Entry
 from shanhong.duty.services import imports, registers
 from shanhong.duty.web.api.common import Acting, Body, api_router, plain
 from shanhong.formats.tables.writer import XLSX_TYPE
+from shanhong.web.basedata.transfer import download
 from shanhong.web.params import Paging, page_json
 
 router = api_router()
@@ -65,10 +65,7 @@ def export_workbook(
     caller: Acting, book: _Book, blank: Annotated[bool, Query(description="The empty template.")] = False
 ) -> Response:
     filename = f"{imports.title(book)}-{'模板' if blank else f'{caller.now:%Y%m%d}'}.xlsx"
-    disposition = f"attachment; filename=\"{book}.xlsx\"; filename*=UTF-8''{quote(filename)}"
-    return Response(
-        imports.export(caller, book, blank=blank), 200, {"Content-Disposition": disposition}, XLSX_TYPE
-    )
+    return download(imports.export(caller, book, blank=blank), XLSX_TYPE, filename)
 
 
 @router.post("/workbooks/{book}")

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends, Response
 
 from shanhong.domain.users import Right
-from shanhong.duty.domain import contacts, plans
+from shanhong.duty.domain import plans
 from shanhong.duty.domain.offices import LIMITS
 from shanhong.duty.services import devices, directory, offices, texts
 from shanhong.duty.web import views
@@ -19,11 +19,7 @@ router = console_router()
 @router.get("/duty/roster")
 def roster_week(view: Page, week: str = "") -> Response:
     shown = views.Week.of(caller_of(view), week)
-    book = directory.everyone(view.region)
-    found = {name: contacts.named(book, name) for name in shown.names}
-    unreachable = [
-        name for name, person in found.items() if not (person and contacts.mobile_number(person.mobile))
-    ]
+    unreachable = directory.unreachable(view.region, shown.names)
     return render(view, "roster", "值班动态", week=shown, unreachable=unreachable)
 
 

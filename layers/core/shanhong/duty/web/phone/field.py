@@ -38,7 +38,7 @@ class Camera:
             return ""
         return (
             "image"
-            if urlsplit(self.url).path.lower().endswith((".jpg", ".jpeg", ".mjpg", ".mjpeg"))
+            if urlsplit(self.url).path.lower().endswith((".jpg", ".jpeg", ".png", ".mjpg", ".mjpeg"))
             else "video"
         )
 

@@ -15,9 +15,11 @@ from shanhong.duty.domain.ids import digest
 from shanhong.duty.domain.reports import Report
 from shanhong.duty.domain.roster import week_of
 from shanhong.duty.services import offices, reports, roster, trail, watch
+from shanhong.duty.web import views
 from shanhong.duty.web.phone.lookups import phones_of
 from shanhong.duty.web.phone.screen import Field, OnScreen, phone_router
 from shanhong.services import acknowledgements
+from shanhong.services.basedata import at_risk
 from shanhong.web.shell import wording
 
 router = phone_router()
@@ -89,7 +91,15 @@ def warnings(screen: OnScreen) -> Response:
 def warning(screen: OnScreen, warning_id: str) -> Response:
     watched = watch.one(screen.caller, warning_id)
     calls = watch.calls_about(screen.caller.office, watched.warning)
-    return screen.render("warning", "预警详情", back="/m/warnings", watched=watched, calls=calls)
+    return screen.render(
+        "warning",
+        "预警详情",
+        back="/m/warnings",
+        watched=watched,
+        calls=calls,
+        at_risk=at_risk.assess(watched.warning, screen.user.principal),
+        first_link=views.first_link,
+    )
 
 
 @router.post("/warnings/{warning_id}/acknowledge")

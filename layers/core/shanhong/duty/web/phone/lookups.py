@@ -41,7 +41,9 @@ def swap(
     return_day: Field = "",
 ) -> Response:
     made = roster.swap(screen.caller, day, leaving, taking, reason, return_day)
-    return screen.done(f"/m/roster?week={week_of(made[0].day)[0]}", "已登记")
+    missing = directory.unreachable(screen.caller.office, [made[0].taking])
+    said = f"已登记。通讯录中找不到{missing[0]}的手机号码，预警短信发不到此人" if missing else "已登记"
+    return screen.done(f"/m/roster?week={week_of(made[0].day)[0]}", said)
 
 
 @router.get("/contacts")

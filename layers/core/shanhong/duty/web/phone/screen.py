@@ -72,7 +72,8 @@ def _screen(request: Request, csrf: Annotated[str, Depends(cookies.csrf_sent)]) 
     cookies.require_csrf(request, session.csrf, csrf)
     # On every request, so that a session begun at the console, or before the binding, opens nothing here.
     binding = devices.binding_of(user.username)
-    if not binding.admits(request.cookies.get(DEVICE_COOKIE, "")) if binding else session.device:
+    device = request.cookies.get(DEVICE_COOKIE, "")
+    if (binding and not binding.admits(device)) or (session.device and not binding):
         raise UnauthenticatedError("设备绑定已改变，请重新登录", "the device binding changed; sign in again")
     return Screen(
         request, user, callers.of_user(request, user, _office(request, user), clock.now()), session.csrf

@@ -1,8 +1,8 @@
 // Every signed-in page: keeps counts and the alarm live, saves the offline copies, and signs out.
 import { get, poll, url } from "../js/api.js";
 import { meta, time } from "../js/dom.js";
-import { left, save, wipe } from "./copies.js";
-import { post } from "./forms.js";
+import { dropCopies, left, save, wipe } from "./copies.js";
+import { LAST_PULSE, post } from "./forms.js";
 import "./insert.js";
 import { refresh } from "./live.js";
 
@@ -38,17 +38,17 @@ function show(pulse) {
   }
   alarm.hidden = !pulse.alarm || url(pulse.alarm.link) === location.pathname;
   if (pulse.alarm) Object.assign(alarm, { textContent: pulse.alarm.text, href: url(pulse.alarm.link) });
-  [pulse.alarm, pulse.notice].filter(Boolean).forEach(tell);
 }
 
 async function beat() {
   let pulse;
   try {
     pulse = await get("/m/pulse");
+    if (left.get()) return;
   } catch (error) {
     // Someone in the middle of a sentence keeps the page; the strip says what happened.
     const typing = [...document.querySelectorAll("textarea")].some((field) => field.value !== field.defaultValue);
-    if (error.status === 401) await (typing ? self.caches?.delete("shanhong-m-copies") : location.reload());
+    if (error.status === 401) await (typing ? dropCopies() : location.reload());
     const cause = error.status === 401 ? "登录已过期" : "连接中断";
     Object.assign(stale, { hidden: false, textContent: `${cause}，${time(heardAt).slice(6)} 之后的预警未显示` });
     return;
@@ -56,6 +56,8 @@ async function beat() {
   heardAt = Date.now();
   stale.hidden = true;
   show(pulse);
+  [pulse.alarm, pulse.notice].filter(Boolean).forEach(tell);
+  sessionStorage.setItem(LAST_PULSE, JSON.stringify({ at: heardAt, counts: pulse.counts, alarm: pulse.alarm }));
   const onCopiedPage = pulse.copies.some(([, pages]) => pages.map((page) => url(page)).includes(location.pathname));
   const fetched = [save(meta("owner"), pulse.copies, { force: onCopiedPage && !mark })];
   if (mark && mark !== pulse.mark) fetched.push(refresh());
@@ -69,6 +71,10 @@ if (allow && self.Notification?.permission === "default") {
   allow.addEventListener("click", () => Notification.requestPermission().then(() => (allow.hidden = true)));
 }
 document.querySelector("[data-sign-out]")?.addEventListener("click", signOut);
+
+// The last page's alarm shows at once, so that the page does not shift under a finger a moment later.
+const last = JSON.parse(sessionStorage.getItem(LAST_PULSE) ?? "null");
+if (last && Date.now() - last.at < 2 * PULSE_MS) show(last);
 
 if (left.get()) signOut();
 else addEventListener("online", poll(beat, PULSE_MS));

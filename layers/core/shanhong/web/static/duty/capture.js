@@ -29,15 +29,20 @@ async function send(file, details, row) {
   refresh();
 }
 
-form?.addEventListener("change", async ({ target }) => {
-  if (target.type !== "file") return;
-  const files = [...target.files];
-  target.value = "";
+async function take(input) {
+  const files = [...input.files];
+  if (!files.length) return;
+  input.value = "";
   const shared = { ...form.dataset, title: form.elements.title.value, ...(await position()) };
   for (const file of files) {
     const row = document.querySelector("#queue").appendChild(h("div", { class: "form" }));
     await send(file, { ...shared, filename: file.name, taken_at: beijing(Math.min(file.lastModified, Date.now())) }, row);
   }
-});
+}
+
+for (const input of document.querySelectorAll("#capture [type=file]")) {
+  input.addEventListener("change", () => take(input));
+  take(input); // on a slow network the photo can be taken before this script arrives
+}
 form?.addEventListener("submit", (event) => event.preventDefault());
 addEventListener("beforeunload", (event) => unsent.size && event.preventDefault());

@@ -9,10 +9,14 @@ const REFRESH_MS = 30 * 60 * 1000;
 /** Caches exist only on https and localhost; elsewhere the app works, but not offline. */
 const store = self.caches;
 
-export async function wipe() {
+export async function dropCopies() {
   localStorage.removeItem(SAVED);
-  sessionStorage.clear();
   await store?.delete(COPIES);
+}
+
+export function wipe() {
+  sessionStorage.clear();
+  return dropCopies();
 }
 
 export const hasCopies = async () => Boolean(await store?.has(COPIES));

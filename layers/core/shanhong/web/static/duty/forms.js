@@ -1,6 +1,7 @@
 // Forms post without leaving the page, so a refusal or a dead network never costs what was typed.
 import { h, meta, toast } from "../js/dom.js";
 
+export const LAST_PULSE = "shanhong-m-pulse";
 const SAID = "shanhong-m-said";
 const keyOf = (form) => `shanhong-m-typed:${meta("owner")}:${form.action}`;
 
@@ -24,6 +25,7 @@ async function submit(form, button) {
   try {
     const { next, said } = await post(form.action, new URLSearchParams(new FormData(form)));
     sessionStorage.removeItem(keyOf(form));
+    sessionStorage.removeItem(LAST_PULSE);
     if (said) sessionStorage.setItem(SAID, said);
     if (next === location.pathname + location.search) location.reload();
     else location.assign(next);
@@ -41,8 +43,17 @@ document.addEventListener("submit", (event) => {
   submit(event.target, event.submitter);
 });
 
+// A sheet's button rises to where the thumb already is: a double tap must not sign a report.
+function open(sheet) {
+  const button = sheet.querySelector(".primary");
+  sheet.showModal();
+  button.disabled = true;
+  setTimeout(() => (button.disabled = false), 500);
+}
+
 document.addEventListener("click", ({ target }) => {
-  document.getElementById(target.closest("[data-open]")?.dataset.open)?.showModal();
+  const opener = target.closest("[data-open]");
+  if (opener) open(document.getElementById(opener.dataset.open));
   if (target.closest("[data-close]") || target.matches("dialog")) target.closest("dialog").close();
 });
 
@@ -50,7 +61,7 @@ document.querySelector("[data-submit-on-change]")?.addEventListener("change", ({
 
 // Taking a call can make a phone drop the page. The text comes back, with the version it was typed over.
 for (const form of document.querySelectorAll("form[data-keep]")) {
-  const fields = [...form.querySelectorAll("textarea, input:not([type=checkbox])")];
+  const fields = [...form.querySelectorAll("textarea, input:not([type=checkbox], [name=csrf])")];
   const typed = JSON.parse(sessionStorage.getItem(keyOf(form)) ?? "null");
   if (typed) fields.forEach((field) => (field.value = typed[field.name] ?? field.value));
   if (typed && !form.closest("dialog")) toast("已恢复上次未提交的内容");
