@@ -45,7 +45,10 @@ def officer(stack, make_user):
 
 def test_an_officer_plays_the_rain_and_follows_a_notice_to_the_gauge(console, site, officer):
     page = console(officer)
+    page.expected_errors.append("503")
+    page.route("**/v1/rain/isohyets?*", lambda route: route.fulfill(status=503), times=1)
     page.goto(f"{site}/console/water?hours=6")
+    page.get_by_role("button", name="重试").click()
     expect(page.locator("#gauges tbody tr").first).to_contain_text(MARKUP)
     expect(page.locator("#silent-gauges")).to_contain_text("戊站")
     expect(page.locator("#map-period")).to_contain_text("最大 95 mm")

@@ -67,6 +67,7 @@ def play(demo: Demo) -> None:
     send("ST_RSVR_R", [_reservoir(one.code, *step) for one in reservoirs for step in _flood(one, hour)])
     for county in cast.COUNTIES:
         demo.call("POST", "/v1/heartbeat", demo.county_key(county), params={"software": "演示平台"})
+    demo.say("\nThe demo back-dates its messages, so 平台运行 shows its senders as late.")
 
 
 def _prefix(county: str) -> str:

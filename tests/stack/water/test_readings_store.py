@@ -1,5 +1,7 @@
 from datetime import datetime, timedelta
 
+from pynamodb.connection import Connection
+
 from shanhong.domain.records import Reading
 from shanhong.domain.times import BEIJING
 from shanhong.services import readings
@@ -33,3 +35,20 @@ def test_a_report_larger_than_one_item_is_kept_whole(stack):
         Reading(county, f"S{n}", "降雨", "mm", 1, at, 0.5, at) for n in range(30) for at in minutes
     )
     assert totals(county) == {f"S{n}": 60 for n in range(30)}
+
+
+def test_a_report_of_fifty_known_stations_costs_one_read_and_one_write(stack, monkeypatch):
+    def report(hour):
+        return [rain("421124000000000", f"S{n}", hour, 1) for n in range(50)]
+
+    readings.record(report(1))
+    calls, dispatch = [], Connection.dispatch
+
+    def counted(self, operation, request):
+        calls.append((operation, len(*request["RequestItems"].values())))
+        return dispatch(self, operation, request)
+
+    monkeypatch.setattr(Connection, "dispatch", counted)
+    readings.record(report(2))
+    assert [operation for operation, _ in calls] == ["BatchGetItem", "BatchWriteItem"]
+    assert calls[1][1] == 1

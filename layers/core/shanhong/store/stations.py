@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from functools import partial
 
+from shanhong.domain import regions
 from shanhong.domain.stations import StationFile, combined
 from shanhong.store import partitions
 from shanhong.store.collection import Collection, Key, Place, Table, retrying
@@ -44,7 +45,16 @@ def get_many(codes_and_scopes: Iterable[tuple[str, str]]) -> list[StationFile]:
 
 def note_heard(codes_and_scopes: set[tuple[str, str]]) -> None:
     """Make sure that each code can be found under its scope. A known one costs no write."""
-    unknown = codes_and_scopes - {(file.code, file.scope) for file in get_many(codes_and_scopes)}
+    unknown = set(codes_and_scopes)
+    # Counties mostly just report and agencies mostly register, so the likelier key is tried first.
+    for likelier in (True, False):
+        keys = (
+            _key(StationFile(code, scope))
+            if regions.is_county_or_below(scope) is likelier
+            else Key(code, scope)
+            for code, scope in unknown
+        )
+        unknown -= {(file.code, file.scope) for file in _FILES.get_many(keys).values()}
     _FILES.put_many(StationFile(*pair) for pair in unknown)
     _mark_changed(scope for _, scope in unknown)
 

@@ -111,7 +111,13 @@ function enablePlayback(total, query) {
 }
 
 function fail(error) {
-  caption.textContent = `无法绘制：${error.message}`;
+  const retry = () => {
+    caption.textContent = "正在绘制…";
+    whole.setAttribute("aria-pressed", "true");
+    gauges.addTo(map);
+    refresh({ opening: true });
+  };
+  caption.replaceChildren(`无法绘制：${error.message} `, h("button", { class: "btn small", type: "button", onclick: retry }, "重试"));
 }
 
 const showingTotal = () => whole.getAttribute("aria-pressed") === "true";
