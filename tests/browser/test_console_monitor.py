@@ -14,7 +14,10 @@ LISTEN = """
 window.tones = 0;
 window.notified = [];
 const start = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (...args) { window.tones += 1; start.apply(this, args); };
+OscillatorNode.prototype.start = function (...args) {
+  window.tones += this.frequency.value > 500;  // not the low tone for stale data
+  start.apply(this, args);
+};
 window.Notification = class {
   static permission = "granted";
   static requestPermission() {}

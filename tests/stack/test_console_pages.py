@@ -66,6 +66,11 @@ def test_the_monitor_shows_the_storms_figures_at_city_and_county(officer, eventu
     assert texts(page(officer, "/console"), "//*[@id='divisions']//tbody/tr")[0] == "汉源县 红1 570 / 570"
 
 
+def test_a_township_shows_station_alarms_as_unknown_not_as_none(officer):
+    assert figures(page(officer, "/console", region=COUNTY))["测站超警"] == "2"
+    assert figures(page(officer, "/console", region=f"{COUNTY}101"))["测站超警"] == "—"
+
+
 def test_a_warnings_page_tells_the_storm_in_order(officer):
     (live,) = officer.get("/v1/warnings", params={"kind": "flash_flood"}).json()["items"]
     story = page(officer, f"/console/warnings/{live['id']}")
@@ -220,3 +225,29 @@ def test_alarm_settings_decide_what_rings(stack, officer):
     assert ringing(kinds=[], station_alarms=True, min_level="red") == [("station", "red")]
     assert ringing(kinds=["weather"]) == []
     assert len(pending(officer)) == 1, "the county's silence is not the city's"
+
+
+def test_past_200_unacknowledged_the_rest_come_up_as_the_first_are_answered(stack, eventually):
+    now = ago(minutes=1)
+    records = (warning(f"511423101{number:03d}", now, number) for number in range(1, 211))
+    send(stack.key("county", "511423"), message("511423", now, *records))
+    client = signed_in(stack, make_user(stack, region="511423"))
+    eventually(lambda: client.get("/v1/summary").json()["warnings"]["active"] == 210)
+
+    def count():
+        answer = client.get("/v1/acknowledgements/pending").json()
+        return answer["total"], answer["more"]
+
+    eventually(lambda: count() == (200, True))
+    acknowledge(client, pending(client)[:11])
+    eventually(lambda: count() == (199, False))
+
+
+def test_the_evacuation_query_has_the_effort_made_as_well_as_the_people_moved(officer):
+    shown = figures(page(officer, "/console/queries/evacuation"))
+    assert list(shown)[:3] == ["下派工作组", "工作组人员", "投入人员"]
+    assert (shown["下派工作组"], shown["已转移"]) == ("4", "570")
+
+
+def test_a_response_links_to_each_warning_that_it_answers(officer):
+    assert texts(page(officer, "/console/queries/responses"), "//*[@id='details']//a") == ["301", "302"]

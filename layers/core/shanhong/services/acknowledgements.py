@@ -1,9 +1,10 @@
 """What is ringing in an office, and acknowledging it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from itertools import islice
 
 from shanhong import settings
 from shanhong.domain.access import Principal
@@ -27,6 +28,10 @@ from shanhong.store.collection import Key
 
 # Every open console asks every few seconds, so the reading is bounded.
 MAX_STATION_ALARMS = 500
+MAX_PENDING = 200
+
+# For each office, the calls known to be answered. No answer is taken back, and a raised call is another.
+_answered_in: dict[str, set[Call]] = {}
 
 
 def warning_calls(wanted: WarningFilter, now: datetime) -> list[Call]:
@@ -73,14 +78,21 @@ def history(source: Source, call_id: str) -> tuple[Acknowledgement, ...]:
 
 
 def pending(wanted: AlarmSettings, now: datetime) -> list[Call]:
-    """What the office has still to acknowledge, the gravest first."""
+    """What the office has still to acknowledge, the gravest first, up to `MAX_PENDING`."""
     office = wanted.region
     calls = warning_calls(WarningFilter(office, wanted.kinds), now) if wanted.kinds else []
     calls += station_calls(office, now) if wanted.station_alarms else []
     calls += notice_calls(office, now) if wanted.notices else []
-    ringing = [call for call in calls if wanted.rings_for(call.level)]
-    answered = by_office(ringing, office)
-    return sorted((call for call in ringing if call not in answered), key=_urgency)
+    ringing = sorted((call for call in calls if wanted.rings_for(call.level)), key=_urgency)
+    return list(islice(_unanswered(ringing, office), MAX_PENDING))
+
+
+def _unanswered(calls: list[Call], office: str) -> Iterator[Call]:
+    known = _answered_in[office] = _answered_in.get(office, set()).intersection(calls)
+    doubtful = (call for call in calls if call not in known)
+    while chunk := list(islice(doubtful, 100)):
+        known.update(by_office(chunk, office))
+        yield from (call for call in chunk if call not in known)
 
 
 def current(office: str, source: Source, now: datetime) -> list[Call]:

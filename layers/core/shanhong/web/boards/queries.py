@@ -5,7 +5,14 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from shanhong.domain import regions, totals
-from shanhong.domain.records import DAMAGE_FIGURES, RESPONSE_FIGURES, Damage, Feedback, level_of
+from shanhong.domain.records import (
+    DAMAGE_FIGURES,
+    EFFORT_FIGURES,
+    RESPONSE_FIGURES,
+    Damage,
+    Feedback,
+    level_of,
+)
 from shanhong.domain.warnings import HazardWarning, Level, State, Status, WarningFilter
 from shanhong.services import listings, summaries
 from shanhong.services.county import queries
@@ -87,7 +94,11 @@ def station_alarms(query: Query) -> Result:
     ]
     graded = [((each.record.reporter,), level_of(each.record.grade)) for each in found]
     return _by_level(
-        query, "测站超警", graded, Sheet("测站超警明细", columns, rows), "按最近一次上报的时间查询。"
+        query,
+        "测站超警",
+        graded,
+        Sheet("测站超警明细", columns, rows),
+        "按最近一次上报的时间查询。测站超警按县上报，不能按乡镇或村查询。",
     )
 
 
@@ -98,7 +109,7 @@ def responses(query: Query) -> Result:
         Column("响应", nowrap=True),
         *_PLACE,
         *map(Column, ("启动时间", "结束时间", "指挥", "措施")),
-        Column("关联预警", nowrap=True),
+        Column("关联预警编号"),
         Column("备注", export_only=True),
     )
     rows = [
@@ -110,7 +121,7 @@ def responses(query: Query) -> Result:
             each.record.ends_at,
             each.record.commander,
             "\n".join(f"{measure.department}：{measure.measure}" for measure in each.record.measures),
-            Link(f"{len(each.links)} 条", f"/console/warnings/{each.links[0]}") if each.links else None,
+            [Link(link.rpartition("-")[2], f"/console/warnings/{link}") for link in each.links] or None,
             each.record.remark,
         )
         for each in found
@@ -120,7 +131,9 @@ def responses(query: Query) -> Result:
 
 
 def evacuation(query: Query) -> Result:
-    return _counts(query, "转移救援", RESPONSE_FIGURES, capped(every(queries.feedback, query)))
+    return _counts(
+        query, "转移救援", (*EFFORT_FIGURES, *RESPONSE_FIGURES), capped(every(queries.feedback, query))
+    )
 
 
 def damage(query: Query) -> Result:

@@ -36,7 +36,7 @@ class Stat(NamedTuple):
     unit: str = ""
 
 
-Cell = str | int | datetime | Level | Link | Division | None
+Cell = str | int | datetime | Level | Link | list[Link] | Division | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,6 +87,8 @@ def every(fetch: Callable[[Query], Page[T]], query: Query) -> Iterator[T]:
 
 
 def _plain(cell: Cell) -> Value:
+    if isinstance(cell, list):
+        return "、".join(link.text for link in cell)
     if isinstance(cell, Link | Division):
         return cell.text
     return cell.chinese if isinstance(cell, Level) else cell

@@ -1,6 +1,5 @@
 """预警监视: one region as it stands now."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -40,11 +39,20 @@ def situation(region: str, office: str, now: datetime) -> Situation:
     listed = (call for each in calls.values() for call in each[:MAX_LISTED])
     summary = summaries.summary(region, now)
     children = sorted(_children(summary, now), key=_gravity)
-    draw = _county_map if regions.is_county_or_below(region) else _wide_map
+    # The gravest last, so that its pin is the one that stays.
+    alarms = sorted((*calls[Source.STATION], *calls[Source.NOTICE]), key=lambda call: call.level.rank)
+    if regions.is_county_or_below(region):
+        drawn = _county_map(region, warnings, alarms)
+    else:
+        drawn = {
+            "levels": _levels(warnings),
+            "pins": _subdivision_pins(region, children, alarms),
+            "unplaced": 0,
+        }
     answered = acknowledgements.by_office(listed, office)
     busy = {child.region for child in children}
     quiet = [code for code in place_names.children(region) if code not in busy]
-    return Situation(summary, children, quiet, warnings, calls, answered, draw(region, warnings, calls))
+    return Situation(summary, children, quiet, warnings, calls, answered, drawn)
 
 
 def path_of(call: Call) -> str:
@@ -74,33 +82,25 @@ def _pin(
     return {"kind": kind, "lon": at[0], "lat": at[1], "level": level, "title": title, "path": path, **more}
 
 
-def _wide_map(
-    region: str, warnings: Sequence[HazardWarning], calls: dict[Source, list[Call]]
-) -> dict[str, Any]:
-    """Subdivisions shaded by level, with a count on each; a triangle where only stations are in alarm."""
-    inside: dict[str | None, list[HazardWarning]] = defaultdict(list)
-    for warning in warnings:
-        for child in {subdivision(region, code) for code in warning.regions}:
-            inside[child].append(warning)
-    stations: dict[str | None, list[Call]] = defaultdict(list)
-    for call in (*calls[Source.STATION], *calls[Source.NOTICE]):
-        stations[subdivision(region, call.region)].append(call)
-
-    pins = []
-    for code in places.children(region):
-        centre, name, path = places.centre(code), place_names.name(code), f"/console?region={code}"
-        if centre and (found := inside[code]):
-            title = f"{name}：{len(found)} 条预警，最高{found[0].level.chinese}"
-            pins.append(_pin("raised", centre, found[0].level, title, path, text=str(len(found))))
-        elif centre and stations[code]:
-            level = max((call.level for call in stations[code]), key=lambda level: level.rank)
-            pins.append(_pin("raised station", centre, level, f"{name}：测站超警", path))
-    return {"levels": _levels(warnings), "pins": pins, "unplaced": 0}
+def _subdivision_pins(
+    region: str, children: Sequence[Summary], alarms: Sequence[Call]
+) -> list[dict[str, Any]]:
+    """The counts of the table beside the map; a triangle where only stations are in alarm."""
+    pins = {}
+    for call in alarms:
+        if (code := subdivision(region, call.region)) and (centre := places.centre(code)):
+            title, path = f"{place_names.name(code)}：测站超警", f"/console?region={code}"
+            pins[code] = _pin("raised station", centre, call.level, title, path)
+    for child in children:
+        if child.active and (centre := places.centre(child.region)):
+            level = max(child.by_level, key=lambda level: level.rank)
+            title = f"{place_names.name(child.region)}：{child.active} 条预警，最高{level.chinese}"
+            path = f"/console?region={child.region}"
+            pins[child.region] = _pin("raised", centre, level, title, path, text=str(child.active))
+    return list(pins.values())
 
 
-def _county_map(
-    region: str, warnings: Sequence[HazardWarning], calls: dict[Source, list[Call]]
-) -> dict[str, Any]:
+def _county_map(region: str, warnings: Sequence[HazardWarning], alarms: Sequence[Call]) -> dict[str, Any]:
     """A pin at each village and station that has coordinates. One without is counted, never guessed at."""
     county = regions.county_of(region)
     seats = rows.seats(county)
@@ -113,7 +113,6 @@ def _county_map(
             level, path = warning.level, path_of(Call.of(warning))
             title, name = f"{level.chinese}：{warning.headline}", place_names.name(code)
             pins[code] = _pin("", seats[code], level, title, path, text=level.chinese[0], name=name)
-    alarms = sorted((*calls[Source.STATION], *calls[Source.NOTICE]), key=lambda call: call.level.rank)
     for call in alarms[-MAX_LISTED:]:
         if (station := readings.station_in(county, call.station)) and station.position:
             pins[f"station {call.station}"] = _pin(

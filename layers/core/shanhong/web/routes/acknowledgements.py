@@ -51,7 +51,7 @@ class AlarmSettingsIn(BaseModel):
 
 @router.get("/acknowledgements/pending")
 def pending(caller: Caller, now: Now) -> dict[str, Any]:
-    """The 50 gravest of what your region's office has yet to acknowledge, and how many there are."""
+    """The 50 gravest of what your region's office has yet to acknowledge, and their number, up to 200."""
     wanted = acknowledgements.alarm_settings(caller.region)
     calls = acknowledgements.pending(wanted, now)
     return {
@@ -61,6 +61,7 @@ def pending(caller: Caller, now: Now) -> dict[str, Any]:
         ],
         "next": None,
         "total": len(calls),
+        "more": len(calls) == acknowledgements.MAX_PENDING,
         "repeat_seconds": wanted.repeat_seconds,
         "may_acknowledge": Right.ACKNOWLEDGE in caller.rights,
     }

@@ -39,6 +39,14 @@ def parameter(request: Request, name: str, parse: Callable[[str], T]) -> T | Non
     raise InvalidError(f"{name}={quoted(text)}：{chinese}", f"{name}: {english}")
 
 
+def _end_of(text: str) -> datetime:
+    """As in the API, `to` with a bare date takes in that whole day."""
+    try:
+        return parse_time(text)
+    except BadValueError:
+        return parse_time(text, date_only=True) + timedelta(days=1)
+
+
 @dataclass(frozen=True, slots=True)
 class View:
     request: Request
@@ -57,7 +65,7 @@ class View:
     def period(self, days: float = 7) -> Period:
         """`from` and `to`; by default the last so many days, up to the end of this minute."""
         this_minute = self.now.replace(second=0, microsecond=0) + timedelta(minutes=1)
-        end = self.parameter("to", lambda text: parse_time(text, date_only=True)) or this_minute
+        end = self.parameter("to", _end_of) or this_minute
         start = self.parameter("from", lambda text: parse_time(text, date_only=True))
         if start and start > end:
             raise InvalidError("开始时间晚于结束时间", "`from` is later than `to`")

@@ -38,12 +38,14 @@ async function acknowledge(calls) {
 function buttons() {
   const { items, total, may_acknowledge: may } = pending;
   const button = (text, onclick, style = "") => h("button", { class: `btn small ${style}`, type: "button", onclick }, text);
+  // The second half of a double click would land on the next alarm, unread.
+  const acknowledgeShown = (click) => click.detail < 2 && acknowledge([items[0]]);
   const acknowledgeAll = () => confirm(`确认已知悉这 ${items.length} 条报警？`) && acknowledge(items);
   return [
     !canSound() && button("声音未开启，点击开启", testSound),
     !may && button("本机静音", () => remember("muted")),
     may && total > 1 && button(total > items.length ? `确认前 ${items.length} 条` : "全部确认", acknowledgeAll),
-    may && button("确认", () => acknowledge([items[0]]), "primary"),
+    may && button("确认", acknowledgeShown, "primary"),
   ].filter(Boolean);
 }
 
@@ -52,12 +54,13 @@ function draw() {
   const state = JSON.stringify([pending, call && canSound()]);
   if (state === drawn) return;
   drawn = state;
+  const count = `${pending.total}${pending.more ? "+" : ""} 条未确认`;
   bar.hidden = !call;
-  document.title = call ? `【${pending.total} 条未确认】${title}` : title;
+  document.title = call ? `【${count}】${title}` : title;
   if (!call) return;
   bar.dataset.level = call.level;
   const text = [h("b", {}, call.headline), `　${call.place}　${time(call.raised_at ?? call.starts_at)} ${call.raised_at ? "升级" : "发布"}`];
-  bar.replaceChildren(bell, h("b", {}, `${pending.total} 条未确认`), levelBadge(call.level), h("a", { href: url(call.path) }, text), ...buttons());
+  bar.replaceChildren(bell, h("b", {}, count), levelBadge(call.level), h("a", { href: url(call.path) }, text), ...buttons());
 }
 
 function notify(calls) {

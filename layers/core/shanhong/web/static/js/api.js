@@ -8,7 +8,7 @@ export const region = meta("region");
 
 export class ApiError extends Error {
   constructor(status, problem) {
-    super(problem?.detail ?? problem?.title ?? (status ? `服务器返回 ${status}` : "无法连接服务器，请检查网络"));
+    super(problem?.detail ?? problem?.title ?? (status ? `服务器返回 ${status}` : "服务器没有应答，请检查网络后重试"));
     this.status = status;
     this.problem = problem;
   }

@@ -42,5 +42,6 @@ function tick() {
   beat(checkStaleness());
 }
 
+document.querySelector(".sidebar [aria-current]")?.scrollIntoView({ block: "nearest" });
 tick();
 new Worker(new URL("metronome.js", import.meta.url)).onmessage = tick;

@@ -75,6 +75,7 @@ async function addTownships({ L, map }) {
 
 async function showMap() {
   const atlas = await createMap(document.getElementById("map"), { region, onSelect: local ? null : drillTo });
+  atlas.map.getContainer().classList.toggle("local", local);
   const pins = atlas.L.layerGroup().addTo(atlas.map);
   draw = () => {
     atlas.shade(shown().levels, { covering: true });
