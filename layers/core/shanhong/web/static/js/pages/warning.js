@@ -3,7 +3,9 @@ import { keepLive } from "../live.js";
 import { createMap } from "../map.js";
 import { drawStation } from "../water/station-chart.js";
 
-keepLive((part) => part.querySelectorAll("[data-station-chart]").forEach(drawStation));
+const drawStations = (part) => part.querySelectorAll("[data-station]").forEach((element) => drawStation(element));
+drawStations(document);
+keepLive(drawStations);
 
 function drawShape(L, { kind, points, radius_m: radius }) {
   const corners = points.map(([lon, lat]) => [lat, lon]);
