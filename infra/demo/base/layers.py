@@ -11,6 +11,7 @@ import shapely
 
 from infra.demo import cast
 from infra.demo.cast import Village
+from shanhong.places import boundaries
 
 Feature = tuple[Any, Mapping[str, str]]  # a shapely geometry and its attributes
 
@@ -46,12 +47,13 @@ def layer_files(county: str) -> dict[str, bytes]:
 
 
 def _townships(villages: list[Village]) -> Iterator[tuple[str, Any, dict[str, str]]]:
+    county = shapely.from_geojson(json.dumps(boundaries.feature(villages[0].county)))
     for code in dict.fromkeys(village.township for village in villages):
         own = [village for village in villages if village.township == code]
         seats, name = shapely.MultiPoint([(one.lon, one.lat) for one in own]), own[0].township_name
-        yield "townbound", seats.convex_hull.buffer(4200 * _METRE, 3), {"ADCD": code, "ADNM": name}
+        yield "townbound", seats.convex_hull.buffer(4200 * _METRE, 3) & county, {"ADCD": code, "ADNM": name}
         zone = {"FZTCD": code[:9], "FZNM": f"{name}防治区", "CLASS": "1"}
-        yield "hazardarea", seats.convex_hull.buffer(2000 * _METRE, 3), zone
+        yield "hazardarea", seats.convex_hull.buffer(2000 * _METRE, 3) & county, zone
 
 
 def _village(village: Village) -> Iterator[tuple[str, Any, dict[str, str]]]:

@@ -105,7 +105,7 @@ def test_a_short_gbk_name_that_is_also_valid_utf8_is_read_as_gbk():
 
 def test_lines_of_identifiers_units_and_totals_are_not_rows():
     extra = [["", "population", "adcd", "name"], ["", "人", "-", "", "亩"]]
-    book = read(xlsx([HEADINGS, *extra, *CELLS, HEADINGS, ["合计", 812]]))
+    book = read(xlsx([HEADINGS, *extra, *CELLS, HEADINGS, ["-", "-", "无"], ["合计", 812]]))
     assert (values(book), errors(book)) == (EXPECTED, [])
 
 

@@ -86,10 +86,12 @@ def contacts(rows: Rows, areas: Sequence[str]) -> list[Contact]:
             found.append(
                 (min(gaps), Contact(name, position, unit_name, own or served[0], mobile, phone, (*groups,)))
             )
+    listed = {(contact.name, contact.unit) for _, contact in found}
     for unit in units.values():
         if unit["OFFICETEL"] and (gap := distance(str(unit["ADCD"]), areas)) is not None:
             leader, unit_name, region, phone = _texts(unit, "LEADER", "DEPTNM", "ADCD", "OFFICETEL")
-            found.append((gap, Contact(leader, "值班电话", unit_name, region, "", phone)))
+            name = "" if (leader, unit_name) in listed else leader
+            found.append((gap, Contact(name, "值班电话", unit_name, region, "", phone)))
     return [contact for _, contact in sorted(found, key=lambda pair: pair[0])]
 
 

@@ -56,7 +56,7 @@ def read_sheet(grid: Grid, header: Header, findings: Findings) -> Sheet | None:
     rows: list[Row] = []
     rejected = 0
     for number, cells in enumerate(body, header.index + 2):
-        if all(is_blank(cell) or isinstance(cell, Merged) for cell in cells):
+        if all(is_unknown(cell) or isinstance(cell, Merged) for cell in cells):
             continue
         values, errors = _read_row(grid, header, number, cells, habits)
         if _repeats_header(cells, header, thorough=bool(errors) or not rows):

@@ -4,6 +4,7 @@ from datetime import datetime, time
 
 from fastapi import Response
 
+from shanhong import places
 from shanhong.domain import regions
 from shanhong.domain.basedata.assets import Asset
 from shanhong.domain.basedata.at_risk import Exposure
@@ -14,6 +15,7 @@ from shanhong.domain.users import Right
 from shanhong.services.basedata import assets, rows
 from shanhong.web.basedata.panels import map_source, row_counts
 from shanhong.web.basedata.transfer import PICTURES, storage_csp
+from shanhong.web.boards.divisions import seen_from
 from shanhong.web.shell import templating, wording
 from shanhong.web.shell.navigation import NavItem
 from shanhong.web.shell.pages import Page, console_router
@@ -44,6 +46,7 @@ def base_map(view: Page) -> Response:
         title=_TITLE,
         in_county=in_county,
         catalogues=catalogues,
+        centre=places.centre,
         danger_areas=sorted(areas, key=lambda area: -int(str(area["POPULATION"] or 0))),
         exposure=Exposure.of(areas)
         if in_county
@@ -69,7 +72,7 @@ def base_tables(view: Page, table: str = "AD_Info_B", q: str = "", cursor: str |
         styles={column.id: "" if column.words else _STYLES.get(column.kind, "") for column in found.columns},
         lines=[
             (
-                row.get("ADCD") or row["COUNTY"],
+                seen_from(view.region, str(row.get("ADCD") or row["COUNTY"])),
                 [_cell(row.get(column.id), column) for column in found.columns],
             )
             for row in page.items

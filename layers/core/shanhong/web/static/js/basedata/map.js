@@ -1,6 +1,6 @@
 import { region, url } from "../api.js";
 import { toast } from "../dom.js";
-import { createMap } from "../map.js";
+import { createMap, label } from "../map.js";
 import { toggles } from "./features.js";
 
 const element = document.querySelector("#base-map");
@@ -8,6 +8,15 @@ const inCounty = "county" in element.dataset;
 const onSelect = inCounty ? null : (code) => location.assign(url("/console/base", { region: code }));
 const { map, L } = await createMap(element, { region, onSelect });
 L.control.scale({ imperial: false }).addTo(map);
+
+for (const link of document.querySelectorAll("a[data-centre]")) {
+  const centre = JSON.parse(link.dataset.centre);
+  if (!centre) continue;
+  L.circleMarker(centre.reverse(), { className: "feature delivered", radius: 5.5, pane: "markerPane" })
+    .bindTooltip(label(link.textContent))
+    .on("click", () => link.click())
+    .addTo(map);
+}
 
 const layers = await toggles(L, map, region);
 const features = () => layers.flatMap((layer) => layer.getLayers());
