@@ -57,5 +57,5 @@ def test_a_report_is_drafted_edited_and_signed_off_at_the_desk(stack, console, s
 def test_every_page_opens_for_an_administrator(stack):
     room = Room(stack).staff()
     admin = room.session(room.user("admin"))
-    for path in ("/settings", *(path for tabs in SECTIONS.values() for _, path in tabs)):
+    for path in (path for tabs in SECTIONS.values() for _, path in tabs):
         assert admin.get(ROOT + path).status_code == 200, path

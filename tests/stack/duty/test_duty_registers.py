@@ -1,4 +1,5 @@
 import io
+import re
 from datetime import timedelta
 
 import openpyxl
@@ -120,6 +121,15 @@ def test_an_officer_sees_two_ranks_up_and_whoever_is_on_duty_by_every_way_in(roo
     assert officer.get("/v1/duty/contacts", params={"q": "14000000101"}).json()["people"] == []
     for path in ("/v1/duty/registers/people", "/v1/duty/workbooks/people.xlsx"):
         assert officer.get(path).status_code == 403
+
+
+def test_the_roster_rings_the_right_one_of_two_people_who_share_a_name(room):
+    for unit, mobile in (("水利局（机关）", "14000000001"), ("气象局", "14000000002")):
+        room.add("people", name="甲", unit=unit, mobile=mobile)
+    room.add("shifts", day=str(room.today), leader="甲（水利局（机关））", officers="甲")
+    officer = room.session(room.officer)
+    assert re.findall(r"tel:(\d+)", officer.get("/m").text) == ["14000000001"]
+    assert "找不到 甲 的手机号码" in officer.get("/console/duty/roster").text
 
 
 def test_an_officer_swaps_their_own_shift_and_a_fresh_import_of_the_roster_keeps_the_swap(room):

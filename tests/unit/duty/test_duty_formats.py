@@ -83,6 +83,22 @@ def test_a_bad_value_is_refused_with_its_column_and_what_to_write(row, cause):
         read_row(catalogue.PEOPLE.columns, {"name": "甲", "unit": "防办"} | row)
 
 
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        ("14,000,000,001", "14000000001"),
+        ("１４０００００００01.0", "14000000001"),
+        ("14000000001 0737-0000001", "14000000001、0737-0000001"),
+        ("0737 0000001", "0737 0000001"),
+        ("110,119,120", "110,119,120"),
+    ],
+)
+def test_a_telephone_cell_gives_the_numbers_that_were_meant(typed, read):
+    assert (
+        read_row(catalogue.PEOPLE.columns, {"name": "甲", "unit": "防办", "mobile": typed})["mobile"] == read
+    )
+
+
 def opened(body, header="", namespace=Version.SOAP11.value, prolog=""):
     text = f'{prolog}<s:Envelope xmlns:s="{namespace}">'
     text += f"<s:Header>{header}</s:Header><s:Body>{body}</s:Body></s:Envelope>"

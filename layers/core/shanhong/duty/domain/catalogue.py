@@ -16,7 +16,7 @@ PEOPLE = Register(
     "people",
     "人员通讯录",
     "ADDRESSLIST",
-    ("unit", "name"),
+    ("name", "unit"),
     (
         Column("name", "姓名", ("ADDRESSNAME", "人员姓名"), required=True, limit=50),
         Column("unit", "单位", ("DEPTNAME", "所属单位名称", "所属单位"), required=True),

@@ -54,9 +54,12 @@ class Register:
         return self.key[0] == "day"
 
     def id_of(self, row: Mapping[str, str]) -> str:
-        """Rows with the same key are the same row. A dated id starts with its day, to read by month."""
-        key = digest(*("".join(row[field].split()) for field in self.key))
-        return f"{row['day']}-{key}" if self.dated else key
+        """Rows with the same key are the same row."""
+        return self.prefix_of(row[self.key[0]]) + digest(*("".join(row[field].split()) for field in self.key))
+
+    def prefix_of(self, first: str) -> str:
+        """An id starts with the key's first field, so one week or one name is read without the rest."""
+        return f"{first if self.dated else digest(''.join(first.split()))[:8]}-"
 
     def label(self, row: Mapping[str, str]) -> str:
         return " ".join(row[field] for field in self.key if row[field])

@@ -44,6 +44,10 @@ def read_cell(column: Column, text: str) -> str:
 
 def _phone(text: str, _: Column) -> str:
     number = re.sub(r"^(\d+)\.0+$", r"\1", plain(text).replace("—", "-").replace("\n", "、"))
+    # A column formatted as numbers groups a mobile's digits; a space between two whole numbers parts them.
+    if re.fullmatch(r"1[3-9]([,. ]\d{3}){3}", number):
+        number = re.sub(r"\D", "", number)
+    number = re.sub(r"(?<=\d{7}) +(?=[\d-]{7})", "、", number)
     if not _PHONE.fullmatch(number):
         raise BadValueError(
             "bad-phone", "不是电话号码；表格中请把该列设为文本", "not a telephone number; store it as text"

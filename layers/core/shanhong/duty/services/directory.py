@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 
 from shanhong.domain.errors import InvalidError
@@ -20,6 +20,13 @@ def everyone(office: str) -> list[Person]:
     return [Person(**row) for row in registers.rows(office, catalogue.PEOPLE)]
 
 
+def called(office: str, entries: Iterable[str]) -> list[Person]:
+    """Everyone whom a few roster entries may mean, without reading the whole book."""
+    names = {entry[: end.start()] for entry in entries for end in re.finditer(r"[（(]|$", entry)}
+    rows = (row for name in names for row in registers.rows_keyed(office, catalogue.PEOPLE, name))
+    return list(dict.fromkeys(Person(**row) for row in rows))
+
+
 def own_entry(caller: Caller) -> Person | None:
     return _entry_of(caller, everyone(caller.region))
 
@@ -33,9 +40,9 @@ def people(caller: Caller) -> list[Person]:
     return contacts.visible(book, seniority, office.reach, shift.names if shift else ())
 
 
-def unreachable(office: str, names: Iterable[str]) -> list[str]:
+def unreachable(office: str, names: Sequence[str]) -> list[str]:
     """Those of the names that a text would not reach."""
-    return [recipient.name for recipient in address(names, everyone(office)) if not recipient.number]
+    return [recipient.name for recipient in address(names, called(office, names)) if not recipient.number]
 
 
 def units(office: str) -> list[Unit]:

@@ -32,6 +32,12 @@ def rows(office: str, register: Register, days: tuple[date, date] | None = None)
     return [entry.row for entry in entries(office, register, days)]
 
 
+def rows_keyed(office: str, register: Register, first: str) -> list[Row]:
+    """The rows whose key starts with this value."""
+    found = ENTRIES.query(register_partition(office, register.name), register.prefix_of(first))
+    return [entry.row for entry in found if not entry.removed]
+
+
 def page(caller: Caller, register: Register, limit: int, cursor: str | None) -> Page[Entry]:
     require_reader(caller, register)
     partition = register_partition(caller.office, register.name)

@@ -71,7 +71,7 @@ def compose(
     return deliver(text, caller.now)
 
 
-def send_once(office: str, text_id: str, content: str, to: Iterable[str], now: datetime) -> Text:
+def send_once(office: str, text_id: str, content: str, to: Sequence[str], now: datetime) -> Text:
     """A text of the hub's own. The same id again sends nothing twice."""
     text = Text(
         office=office,
@@ -80,7 +80,7 @@ def send_once(office: str, text_id: str, content: str, to: Iterable[str], now: d
         sender="系统",
         created_at=now,
         send_at=now,
-        recipients=address(to, directory.everyone(office)),
+        recipients=address(to, directory.called(office, to)),
     )
     TEXTS.create(text)
     return text

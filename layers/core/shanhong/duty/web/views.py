@@ -1,5 +1,6 @@
 """What the phone's and the console's pages both prepare for their templates."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -66,6 +67,12 @@ def month_page(caller: Caller, month: str) -> dict[str, Any]:
         "previous": f"{first - timedelta(days=1):%Y-%m}",
         "next": f"{first + timedelta(days=31):%Y-%m}",
     }
+
+
+def phones(book: Sequence[contacts.Person], names: Iterable[str]) -> dict[str, str]:
+    """A tel: link for each of the names that is in the book."""
+    found = {name: contacts.named(book, name) for name in names}
+    return {name: first_link(person.mobile, person.office_phone) for name, person in found.items() if person}
 
 
 def links(cell: str) -> list[tuple[str, str]]:

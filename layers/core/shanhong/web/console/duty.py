@@ -12,8 +12,6 @@ NAV = [
     NavItem("通讯录", "/console/duty/contacts", "值班", 62, "phone"),
     NavItem("预案", "/console/duty/plans", "值班", 63, "book"),
     NavItem("短信", "/console/duty/sms", "值班", 64, "mail", Right.SEND_SMS),
-    NavItem("值班统计", "/console/duty/statistics", "值班", 65, "list"),
-    NavItem("值班设置", "/console/duty/settings", "值班", 66, "key", Right.MANAGE_DUTY),
 ]
 
 # Registers come last: their address matches any other of two steps.

@@ -14,15 +14,20 @@ ROOT = "/console/duty"
 # A menu entry's title, and its tabs: (label, path under ROOT). A register's page is named after it.
 SECTIONS = {
     "值班要情": (("已签发", "/reports"), ("待签发", "/reports?drafts=1")),
-    "值班动态": (("按周", "/roster"), ("排班", "/roster/shifts"), ("替换班记录", "/roster/swaps")),
+    "值班动态": (
+        *(("按周", "/roster"), ("排班", "/roster/shifts"), ("替换班记录", "/roster/swaps")),
+        *(
+            ("值班统计", "/roster/statistics"),
+            ("统计信息", "/roster/figures"),
+            ("值班设置", "/roster/settings"),
+        ),
+    ),
     "通讯录": (("人员", "/contacts"), ("单位", "/contacts/units"), ("职务", "/contacts/posts")),
     "预案": (
         *(("查阅", "/plans"), ("预案内容", "/plans/passages"), ("指挥机构", "/plans/commanders")),
         *(("响应级别", "/plans/levels"), ("任务分解", "/plans/tasks")),
     ),
     "短信": (("发送", "/sms"), ("常用短信", "/sms/phrases"), ("分组", "/sms/groups")),
-    "值班统计": (("按月", "/statistics"), ("统计信息", "/statistics/figures")),
-    "值班设置": (),
 }
 
 

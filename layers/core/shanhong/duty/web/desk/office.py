@@ -1,8 +1,6 @@
 """The week, plans, texts, figures and settings at the desk."""
 
-from typing import Annotated
-
-from fastapi import Depends, Response
+from fastapi import Response
 
 from shanhong.domain.users import Right
 from shanhong.duty.domain import plans
@@ -11,7 +9,7 @@ from shanhong.duty.services import devices, directory, offices, texts
 from shanhong.duty.web import views
 from shanhong.duty.web.desk.common import caller_of, render
 from shanhong.services.users import accounts
-from shanhong.web.shell.pages import Page, View, console_router, page
+from shanhong.web.shell.pages import Page, console_router
 
 router = console_router()
 
@@ -38,18 +36,18 @@ def text_desk(view: Page, cursor: str | None = None) -> Response:
     )
 
 
-@router.get("/duty/statistics")
+@router.get("/duty/roster/statistics")
 def statistics(view: Page, month: str = "") -> Response:
-    return render(view, "statistics", "值班统计", **views.month_page(caller_of(view), month))
+    return render(view, "statistics", "值班动态", **views.month_page(caller_of(view), month))
 
 
-@router.get("/duty/settings")
-def settings(view: Annotated[View, Depends(page(Right.MANAGE_DUTY))]) -> Response:
+@router.get("/duty/roster/settings")
+def settings(view: Page) -> Response:
     users = accounts.within(view.region) if view.user.can(Right.ADMINISTER) else []
     return render(
         view,
         "settings",
-        "值班设置",
+        "值班动态",
         office=offices.get(view.region),
         limits=LIMITS,
         obstacle=texts.obstacle(),

@@ -9,7 +9,8 @@ from shanhong.duty.domain import catalogue, contacts
 from shanhong.duty.domain.callers import Caller
 from shanhong.duty.domain.registers import Entry, Register
 from shanhong.duty.formats.sheets import MAX_BYTES
-from shanhong.duty.services import directory, imports, registers
+from shanhong.duty.services import directory, imports, registers, roster
+from shanhong.duty.web import views
 from shanhong.duty.web.desk.common import ROOT, SECTIONS, caller_of, render
 from shanhong.web.shell.pages import Page, View, console_router
 
@@ -81,6 +82,7 @@ def _page(view: View, register: Register, words: str, start: int) -> Response:
         words=words,
         keeper=keeper,
         offered=offered,
+        links=views.links,
     )
 
 
@@ -90,4 +92,7 @@ def _readable(caller: Caller, register: Register) -> list[Entry]:
         return [e for e in registers.entries(caller.office, register) if contacts.Person(**e.row) in seen]
     registers.require_reader(caller, register)
     entries = registers.entries(caller.office, register)
-    return entries[::-1] if register.dated else entries
+    if not register.dated:
+        return entries
+    today = str(roster.today(caller))
+    return [e for e in entries if e.row["day"] >= today] + [e for e in entries if e.row["day"] < today][::-1]

@@ -14,9 +14,8 @@ from shanhong.duty.domain.callers import Caller
 from shanhong.duty.domain.ids import digest
 from shanhong.duty.domain.reports import Report
 from shanhong.duty.domain.roster import week_of
-from shanhong.duty.services import offices, reports, roster, trail, watch
+from shanhong.duty.services import directory, offices, reports, roster, trail, watch
 from shanhong.duty.web import views
-from shanhong.duty.web.phone.lookups import phones_of
 from shanhong.duty.web.phone.screen import Field, OnScreen, phone_router
 from shanhong.services import acknowledgements
 from shanhong.services.basedata import at_risk
@@ -40,7 +39,8 @@ def home(screen: OnScreen) -> Response:
         today=today,
         shift=shift,
         others=[] if shift else offices.below(caller.office),
-        phones=phones_of(caller, shift.names if shift else ()),
+        # Whoever is on duty may be rung by anyone, so no rank is checked.
+        phones=views.phones(directory.called(caller.office, shift.names), shift.names) if shift else {},
     )
 
 

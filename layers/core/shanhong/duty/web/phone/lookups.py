@@ -1,12 +1,9 @@
 """The roster, the address book, plans and figures on a phone."""
 
-from collections.abc import Iterable
-
 from fastapi import Response
 
 from shanhong.domain.errors import NotFoundError
 from shanhong.duty.domain import catalogue, contacts, plans
-from shanhong.duty.domain.callers import Caller
 from shanhong.duty.domain.roster import week_of
 from shanhong.duty.services import directory, registers, roster
 from shanhong.duty.web import views
@@ -17,17 +14,10 @@ router = phone_router()
 _DIALLING = {"links": views.links, "first_link": views.first_link}
 
 
-def phones_of(caller: Caller, names: Iterable[str]) -> dict[str, str]:
-    """A tel: link for each of the names that the caller may see."""
-    book = directory.people(caller)
-    found = {name: contacts.named(book, name) for name in names}
-    return {name: views.first_link(p.mobile, p.office_phone) for name, p in found.items() if p}
-
-
 @router.get("/roster")
 def roster_week(screen: OnScreen, week: str = "") -> Response:
     shown = views.Week.of(screen.caller, week)
-    phones = phones_of(screen.caller, shown.names)
+    phones = views.phones(directory.people(screen.caller), shown.names)
     return screen.render("roster", "值班动态", week=shown, names=shown.names, phones=phones)
 
 
