@@ -170,6 +170,7 @@ Resources:
         - {ResourcePath: /*, HttpMethod: "*", ThrottlingRateLimit: 500, ThrottlingBurstLimit: 1000}
         - {ResourcePath: /~1v1~1reports, HttpMethod: POST, ThrottlingRateLimit: 1000, ThrottlingBurstLimit: 2500}
         - {ResourcePath: "/~1feeds~1{proxy+}", HttpMethod: GET, ThrottlingRateLimit: 300, ThrottlingBurstLimit: 500}
+      # Each detail is in Chinese and English, escaped because CloudFormation may not keep text beyond ASCII.
       GatewayResponses:
         DEFAULT_4XX:
           ResponseParameters: {Headers: {Content-Type: "'application/problem+json'"}}
@@ -182,19 +183,22 @@ Resources:
           ResponseTemplates:
             application/json: >-
               {"type": "about:blank", "title": "The hub failed",
-              "detail": "内部错误，请稍后重发。 The hub failed: send again later."}
+              "detail": "\u5185\u90e8\u9519\u8bef\uff0c\u8bf7\u7a0d\u540e\u91cd\u53d1\u3002
+              The hub failed: send again later."}
         THROTTLED:
           ResponseParameters: {Headers: {Content-Type: "'application/problem+json'"}}
           ResponseTemplates:
             application/json: >-
               {"type": "about:blank", "title": "Too Many Requests", "status": 429,
-              "detail": "请求过多，请稍后重发。 Too many requests: send again later."}
+              "detail": "\u8bf7\u6c42\u8fc7\u591a\uff0c\u8bf7\u7a0d\u540e\u91cd\u53d1\u3002
+              Too many requests: send again later."}
         REQUEST_TOO_LARGE:
           ResponseParameters: {Headers: {Content-Type: "'application/problem+json'"}}
           ResponseTemplates:
             application/json: >-
               {"type": "about:blank", "title": "Content Too Large", "status": 413,
-              "detail": "请求超过 4 MB，请拆分后重发。 The request is over 4 MB: send it in parts."}
+              "detail": "\u8bf7\u6c42\u8d85\u8fc7 4 MB\uff0c\u8bf7\u62c6\u5206\u540e\u91cd\u53d1\u3002
+              The request is over 4 MB: send it in parts."}
 
   # Rate rules only: managed rules take XML bodies for attacks. Sampling is off, for samples would show tokens.
   WebAcl:
@@ -209,7 +213,8 @@ Resources:
           ContentType: APPLICATION_JSON
           Content: >-
             {"type": "about:blank", "title": "Too Many Requests", "status": 429,
-            "detail": "请求过多，请一分钟后重发。 Too many requests: send again in a minute."}
+            "detail": "\u8bf7\u6c42\u8fc7\u591a\uff0c\u8bf7\u4e00\u5206\u949f\u540e\u91cd\u53d1\u3002
+            Too many requests: send again in a minute."}
       Rules:
         - Name: EachKey
           Priority: 0

@@ -65,6 +65,7 @@ class Stack:
                     *self._args,
                 ],
                 env=self._environment,
+                cwd=self.data,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,

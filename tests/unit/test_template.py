@@ -180,3 +180,15 @@ def test_every_function_is_watched_by_an_alarm(written):
 def test_every_parameter_is_documented(written):
     guide = (paths.PROJECT / "docs/deploy.md").read_text(encoding="utf-8")
     assert [name for name in written["Parameters"] if f"`{name}`" not in guide] == []
+
+
+def test_the_gateways_own_errors_are_ascii_and_read_as_json_in_both_languages(written):
+    assert TEXT.isascii()
+    responses = written["Resources"]["Api"]["Properties"]["GatewayResponses"]
+    bodies = [
+        each["ResponseTemplates"]["application/json"]
+        for name, each in responses.items()
+        if name != "DEFAULT_4XX"
+    ]
+    bodies.append(written["Resources"]["WebAcl"]["Properties"]["CustomResponseBodies"]["TooMany"]["Content"])
+    assert all(re.fullmatch(r".*重发。 [A-Z].*\.", json.loads(body)["detail"]) for body in bodies)

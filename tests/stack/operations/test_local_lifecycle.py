@@ -1,10 +1,12 @@
 """Starting, stopping and killing `shanhong serve`."""
 
 import os
+import shutil
 import signal
 import socket
 import sqlite3
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -12,7 +14,7 @@ import httpx
 import pytest
 
 from tests.harness.county import JSON, ago, everything, message, processed, send, warning
-from tests.harness.stack import SHANHONG, clean_environment
+from tests.harness.stack import ROOT, SHANHONG, clean_environment
 
 
 def serve(data, port=0, aws_port=0, **environment):
@@ -128,3 +130,21 @@ def test_kill_9_under_load_loses_nothing_that_was_acknowledged(new_stack, eventu
     assert client.get("/v1/summary").json()["warnings"]["active"] == len(active)
     eventually(lambda: {each["warning"]["id"] for each in queue.messages()} == active)
     assert len({each["event_id"] for each in queue.messages()}) == len(active)
+
+
+def test_the_wheel_serves_outside_the_checkout(new_stack, tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True
+    )
+    (wheel,) = tmp_path.glob("*.whl")
+    shutil.unpack_archive(wheel, tmp_path / "site", "zip")
+    # A mark that only the wheel's copy has, to show which copy is served.
+    schema = tmp_path / "site/shanhong/schemas/msg1.xsd"
+    schema.write_bytes(schema.read_bytes() + b"<!-- from the wheel -->")
+
+    stack = new_stack(env={"PYTHONPATH": str(tmp_path / "site")})
+
+    assert stack.http.get("/schemas/msg1.xsd").text.endswith("<!-- from the wheel -->")
+    send(stack.key("county", "640121"), report(0))
+    assert "虚构村" in stack.http.get("/feeds/rss.xml").text
+    assert stack.http.get("/").status_code == 200
