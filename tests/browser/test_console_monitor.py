@@ -130,6 +130,8 @@ def test_markup_in_a_countys_text_is_text_on_every_page(stack, site, console, ma
         expect(page.locator("main")).to_contain_text(MARKUP)
         expect(page.locator("#alarm")).to_contain_text(MARKUP)
         expect(page.locator("#injected, img[src=x]")).to_have_count(0)
+        if live["id"] in path:
+            expect(page.locator("#readings .chart .bar")).to_have_count(3)
 
     with page.expect_download() as download:
         page.get_by_role("link", name="导出 Excel").click()
