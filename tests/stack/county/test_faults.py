@@ -7,12 +7,14 @@ import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
 from botocore.exceptions import ClientError, ReadTimeoutError
 
 from shanhong import clock
 from shanhong.services.project import project
+from shanhong.services.summaries import summary
 from shanhong.store import messages
 from tests.harness import county
 from tests.harness.calls import watching
@@ -84,7 +86,7 @@ def assert_all_announced(lab, events):
 def state(lab):
     """Every stored document. What partners have heard follows the order of arrival, and is checked apart."""
     return {
-        key: {name: value for name, value in document.items() if name != "heard"}
+        key: document | {"heard": None} if key[0].startswith("warning#") else document
         for key, document in lab.documents().items()
     }
 
@@ -183,6 +185,16 @@ def test_a_record_that_cannot_be_applied_blocks_no_other_and_stays_on_show(lab, 
     lab.wait(minutes=10)
     assert invoke("sweep", {})["failures"] == 1
     assert json.loads(OUTPUT.getvalue().splitlines()[-1])["OldestUnprocessed"][0] >= 600
+
+
+def test_a_closing_leaves_the_totals_although_the_rest_of_its_message_fails(lab):
+    run(lab, [STORM[0]])
+    closing = STORM[0].replace("已外部告警".encode(), "关闭预警".encode())
+    with watching() as calls, mock.patch("shanhong.services.readings.record", side_effect=RuntimeError):
+        message_id = json.loads(lab.post(closing)["body"])["id"]
+        lab.drain(calls)
+    assert not messages.get(message_id).processed
+    assert summary("150000000000000", clock.now()).active == 1
 
 
 @pytest.mark.parametrize("warnings", [1, 200])

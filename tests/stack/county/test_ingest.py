@@ -2,7 +2,7 @@
 
 import json
 import subprocess
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from lxml import etree
@@ -127,6 +127,30 @@ def test_lists_page_without_gaps_or_repeats(stack):
     ] * 13
     assert len(everything(client, "/v1/warnings", min_level="RED", kind="flash_flood,weather")) == 12
     assert everything(client, "/v1/warnings", kind="weather") == []
+
+
+def test_a_city_with_no_counties_lists_its_townships(stack):
+    client = stack.key("county", "1311")
+    county.send(
+        client, county.message("1311", ago(), county.damage("131100003", ago(hours=1), ago(), Drmp=2))
+    )
+    (township,) = client.get("/v1/summary").json()["children"]
+    assert (township["region"], township["damage"]["dead"]) == ("131100003000000", 2)
+
+
+def test_texts_find_their_warnings_on_a_platform_that_gives_them_all_one_id(stack):
+    client, now = stack.key("county", "130324"), ago()
+    starts = {f"130324101{201 + n}000": now - timedelta(minutes=90 - 2 * n) for n in range(40)}
+    county.send(
+        client,
+        county.message("130324", now - timedelta(hours=2), *map(county.warning, starts, starts.values())),
+    )
+    texts = [
+        county.element("MessageInfo", MsgID=n, WarnID=1, SendTM=at) for n, at in enumerate(starts.values())
+    ]
+    county.send(client, county.message("130324", now, *texts))
+    linked = {text["number"]: text["warnings"][0][:15] for text in everything(client, "/v1/texts")}
+    assert linked == dict(enumerate(starts))
 
 
 def test_a_crowd_of_warnings_is_superseded_at_once(stack):

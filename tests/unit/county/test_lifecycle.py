@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from shanhong.domain import totals
 from shanhong.domain.announcements import event_for
-from shanhong.domain.county import Register, fold
+from shanhong.domain.county import Register, fold, standing
 from shanhong.domain.numbers import Number, Thread, Use, named_by
 from shanhong.domain.records import Damage, Stage, WarningReport
 from shanhong.domain.restating import merged, record_id
@@ -39,7 +39,9 @@ def warnings_of(reports, naming=()):
     cases, registers, threads = {}, {}, {}
     for each in reports:
         case = cases[record_id(each)] = merged(cases.get(record_id(each), ()), [each])
-        registers[each.region] = registers.get(each.region, Register(COUNTY, each.region)).entered(case[-1:])
+        registers[each.region] = registers.get(each.region, Register(COUNTY, each.region)).entered(
+            [standing(case)]
+        )
         number = Number(COUNTY, "warning", each.number)
         threads[number] = threads.get(number, Thread(number)).extended([Use(each.starts_at, record_id(each))])
     for numbers, mention in map(named_by, naming):
@@ -152,12 +154,31 @@ def test_a_bare_number_means_the_latest_warning_started_by_then():
 
 def test_an_endless_history_keeps_its_winner_and_the_report_that_made_it_public():
     reports = [
-        report(at=n / 100, stage=Stage.INTERNAL if n else Stage.EXTERNAL, remark="雨" * 999)
+        report(at=n / 100, stage=Stage.INTERNAL if n else Stage.EXTERNAL, remark="雨" * 999 + str(n))
         for n in range(200)
     ]
     kept = merged(reports)
     assert (kept[0], kept[-1]) == (reports[0], reports[-1])
     assert len(kept) < 60
+
+
+def test_a_platform_that_resends_every_few_minutes_loses_no_step():
+    steps = [report(stage=Stage.NEW), report(0.01), report(30, grade="立即转移")]
+    repeats = [report(n / 12, description="雨" * 200) for n in range(1, 340)]
+    kept = merged(steps, repeats)
+    assert kept == (*steps[:2], repeats[0], steps[2])
+
+
+def test_a_closing_that_leaves_out_the_type_does_not_revive_what_it_replaced():
+    reports = [report(), report(1, 1, 2), report(2, 1, 2, stage=Stage.CLOSED, hazard="", grade="")]
+    first, second = warnings_of(reports)
+    assert (first.state(hour(3)), second.state(hour(3))) == (State.SUPERSEDED, State.CLOSED)
+    assert (second.headline, second.level) == ("山洪准备转移预警", Level.ORANGE)
+
+
+def test_on_a_tie_a_response_that_has_evacuated_beats_one_that_is_preparing():
+    (ready,) = SAMPLES[5].responses
+    assert merged([replace(ready, grade="已经转移"), ready])[-1].grade == "已经转移"
 
 
 def announced(*steps):

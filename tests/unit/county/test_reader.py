@@ -113,13 +113,41 @@ def test_a_closing_is_taken_whatever_its_grade_and_end():
     assert [report.stage for report in read(body).content.warnings] == [Stage.CLOSED]
 
 
+@pytest.mark.parametrize("end", ["2026-07-18", "-"])
+def test_a_closing_with_an_unreadable_end_still_closes(end):
+    parsed = read(one_warning(stage="关闭预警", WarnETM=end))
+    assert (parsed.outcome, parsed.records, parsed.findings[0].code) == ("accepted", 1, "bad-time")
+
+
+def test_a_sender_is_told_that_its_clock_is_fast():
+    body = county.message("430923", EVENING + timedelta(hours=8), county.warning(VILLAGE, EVENING))
+    assert [(each.level, each.code) for each in read(body).findings] == [("note", "fast-clock")]
+
+
+def test_a_count_that_ends_in_a_mistyped_year_is_refused():
+    body = county.message("430923", EVENING, county.damage(VILLAGE, EVENING, EVENING.replace(year=2062)))
+    assert [finding.code for finding in errors(body)[1]] == ["future-time"]
+
+
+def test_an_extension_inside_a_good_record_is_only_noted():
+    parsed = read(STORM[2].replace("<WarnID>", "<Extra><A>1</A></Extra><WarnID>"))
+    assert (parsed.outcome, [finding.code for finding in parsed.findings]) == (
+        "accepted",
+        ["unknown-element"],
+    )
+
+
+def test_an_undeclared_prefix_is_named():
+    assert "xmlns" in errors(STORM[2].replace("<WarnETM>", '<WarnETM xsi:nil="true">'))[1][0].message
+
+
 def test_a_custom_grade_is_kept_with_a_note():
     parsed = read(one_warning(grade="加强巡查"))
     assert parsed.content.warnings[0].grade == "加强巡查"
     assert [(each.level, each.code) for each in parsed.findings] == [("note", "unknown-name")]
 
 
-@pytest.mark.parametrize("unset", ["0001-01-01T00:00:00", "1900/1/1 0:00:00", "NULL"])
+@pytest.mark.parametrize("unset", ["0001-01-01T00:00:00", "1900/1/1 0:00:00", "9999-12-31T23:59:59", "NULL"])
 def test_a_database_placeholder_for_no_end_is_no_end(unset):
     assert read(one_warning(WarnETM=unset)).content.warnings[0].ends_at is None
 
@@ -171,6 +199,7 @@ DOCTYPE = f'<!DOCTYPE root [<!ENTITY e0 "a">{BOMB}]><root>&e9;</root>'
         (b"<root>\xff\xff\x80</root>", "bad-encoding"),
         (DOCTYPE, "dtd-forbidden"),
         (f'<?xml version="1.0"?><!-- a --><?b c?>{DOCTYPE}', "dtd-forbidden"),
+        (f'<?xml version="1.0"?>\ufeff{DOCTYPE}', "dtd-forbidden"),
         (DOCTYPE.encode("utf-16"), "dtd-forbidden"),
         ('<!DOCTYPE root SYSTEM "absent.dtd"><root/>', "dtd-forbidden"),
         ("<root>" + "<a>" * 32 + "</a>" * 32 + "</root>", "too-deep"),

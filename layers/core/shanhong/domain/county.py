@@ -51,6 +51,17 @@ class Register:
         return {warning_id for warning_id, _ in self.successors().items() ^ before.successors().items()}
 
 
+def standing(reports: Sequence[WarningReport]) -> WarningReport:
+    """The winning report, with what it left empty of type, grade and stations taken from those before."""
+    latest = reports[-1]
+    return replace(
+        latest,
+        hazard=next((report.hazard for report in reversed(reports) if report.hazard), ""),
+        grade=next((report.grade for report in reversed(reports) if report.grade), ""),
+        stations=next((report.stations for report in reversed(reports) if report.stations), ()),
+    )
+
+
 def fold(
     reports: Sequence[WarningReport],
     *,
@@ -59,26 +70,25 @@ def fold(
     lifetime: timedelta,
 ) -> HazardWarning:
     """`reports` are one warning's, in order of precedence (see `restating.merged`)."""
-    latest = reports[-1]
+    latest = standing(reports)
     closed = latest.stage is Stage.CLOSED
     expires_at = latest.ends_at or _assumed_end(latest.reported_at, () if closed else mentioned_at, lifetime)
     replaced = successor if successor and not closed and successor.starts_at < expires_at else None
     public_since = next((report.reported_at for report in reports if report.stage is Stage.EXTERNAL), None)
     history = _history(changes(reports))
-    grade = next((report.grade for report in reversed(reports) if report.grade), "")
     return HazardWarning(
         id=record_id(latest),
         kind=Kind.FLASH_FLOOD,
         status=Status.TEST if regions.contains(regions.CANARY, latest.region) else Status.ACTUAL,
         hazard=latest.hazard,
-        level=level_of(grade),
-        grade=grade,
+        level=level_of(latest.grade),
+        grade=latest.grade,
         public=public_since is not None,
         public_since=public_since,
         regions=(latest.region,),
         headline=_headline(latest),
         description=latest.description,
-        stations=next((report.stations for report in reversed(reports) if report.stations), ()),
+        stations=latest.stations,
         starts_at=latest.starts_at,
         updated_at=history[-1].at,
         expires_at=expires_at,

@@ -64,6 +64,8 @@ def _precedence(report: Restatable) -> tuple[datetime, bool, int, int, str]:
     if isinstance(report, TextSent):
         return report.reported_at, False, 0, 0, _content(report)
     closed, stage = report.ends_at is not None, 0
+    if isinstance(report, Response):
+        return report.reported_at, closed, report.grade == "已经转移", 0, _content(report)
     if isinstance(report, WarningReport):
         closed, stage = report.stage is Stage.CLOSED, list(Stage).index(report.stage)
     return report.reported_at, closed, level_of(report.grade).rank, stage, _content(report)
@@ -72,6 +74,10 @@ def _precedence(report: Restatable) -> tuple[datetime, bool, int, int, str]:
 def merged(*groups: Iterable[R]) -> tuple[R, ...]:
     """The reports of one record in order of precedence, each once, however they arrived."""
     ranked = sorted((_precedence(report), report) for report in {r for group in groups for r in group})
+    if sum(len(precedence[-1].encode()) for precedence, _ in ranked) > _HISTORY_BYTES:
+        # Repeats go first, so that a platform that re-sends every few minutes loses no step.
+        news = {*changes(report for _, report in ranked), ranked[-1][1]}
+        ranked = [(precedence, report) for precedence, report in ranked if report in news]
     kept: list[R] = []
     room = _HISTORY_BYTES
     for precedence, report in reversed(ranked):

@@ -58,6 +58,7 @@ def _tree(text: str) -> Element:
 def _prepared(text: str) -> str:
     if declaration := _DECLARATION.match(text):
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    text = text.lstrip("\ufeff")  # libxml2 would skip it, and then read a DOCTYPE that it hid.
     if not text or text.isspace():
         raise UnreadableError(
             error("empty", "报文为空；请把 XML 作为请求体发送", "the body is empty; send the XML as the body")
@@ -114,10 +115,13 @@ def _malformed(failure: etree.XMLSyntaxError) -> Finding:
     if "Excessive depth" in failure.msg:
         return _too_deep(failure.lineno)
     cause = xml_safe(failure.msg)[:200]
+    chinese, english = "文本中的 < 和 & 请转义或放入 CDATA", "escape < and & in text, or use CDATA"
+    if "Namespace prefix" in cause:
+        chinese, english = "请在根元素上用 xmlns 声明该前缀", "declare the prefix with xmlns on the root"
     return error(
         "not-xml",
-        f"不是格式正确的 XML（{cause}）；文本中的 < 和 & 请转义或放入 CDATA",
-        f"not well-formed XML ({cause}); escape < and & in text, or use CDATA",
+        f"不是格式正确的 XML（{cause}）；{chinese}",
+        f"not well-formed XML ({cause}); {english}",
         failure.lineno,
     )
 

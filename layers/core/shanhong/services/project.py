@@ -17,7 +17,13 @@ def project(message: Message, now: datetime, *, announce: bool = True) -> None:
     dialect = DIALECTS[message.route]
     parsed = dialect.read(message.submission(messages.raw(message.id)))
     projection = Projection(message, now, settings.current().warning_lifetime, announce)
-    dialect.project(parsed.content, projection)
+    try:
+        dialect.project(parsed.content, projection)
+    except Exception:
+        # A warning that was closed before the failure must leave the feeds and the totals now.
+        if projection.homes:
+            RECOUNTS.put(Recount(tuple(sorted(projection.homes)), now))
+        raise
     if projection.homes:
         RECOUNTS.put(Recount(tuple(sorted(projection.homes)), now, message.id))
     else:

@@ -27,7 +27,10 @@ def summary(
     if regions.is_county_or_below(region) or since or until:
         own = totals.own_figures(rows(region, since or (until or now) - DEFAULT_PERIOD, until))
     else:
-        own = {code: tally.figures for code, tally in tallies.items()}
+        # Its own rows in full: in a city with no counties, such as 东莞, they are its townships'.
+        start = now - DEFAULT_PERIOD
+        own = totals.own_figures(row for row in county.counts_at(home, start) if row.ends_at > start)
+        own |= {code: tally.figures for code, tally in tallies.items() if code != region}
     counts = {code: tally.by_level for code, tally in tallies.items() if code != region}
     return totals.summarise(region, listed, counts, own)
 

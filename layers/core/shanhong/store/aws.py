@@ -30,7 +30,10 @@ def _client(service: str, endpoint: str) -> Any:
         read_timeout=READ_TIMEOUT,
         retries={"mode": "standard", "total_max_attempts": 3},
         signature_version="s3v4" if service == "s3" else None,
+        # A browser cannot follow the redirect that a presigned URL on S3's global host may answer with.
+        s3={"addressing_style": "path" if endpoint else "virtual"},
         parameter_validation=service != "dynamodb",
+        max_pool_connections=32,
         tcp_keepalive=True,
     )
     return _session(endpoint).create_client(service, config=config)

@@ -3,8 +3,10 @@
 import hashlib
 import heapq
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 
 from shanhong.domain import regions
 from shanhong.store import partitions
@@ -48,13 +50,22 @@ def entries(
     else:
         names = (*partitions.provinces_in(region), *([partitions.NATIONAL] if above else []))
         sources = [(model.by_province, name) for name in names]  # type: ignore[misc]
-    streams = [
+    streams: list[Iterator[Item]] = [
         index.query(
             f"{kind}#{name}", model.at.between(low, high), scan_index_forward=False, page_size=page_size
         )
         for index, name in sources
     ]
+    if region == regions.NATION:
+        # The merge would otherwise wait for each province's first page in turn.
+        with ThreadPoolExecutor(12) as pool:
+            streams = list(pool.map(_started, streams))
     related = regions.overlaps if covering else regions.contains
     for entry in heapq.merge(*streams, key=lambda entry: entry.at, reverse=True):
         if related(region, entry.at.split("|", 3)[2]):
             yield entry
+
+
+def _started(stream: Iterator[Item]) -> Iterator[Item]:
+    first = next(stream, None)
+    return iter(()) if first is None else chain([first], stream)

@@ -18,10 +18,11 @@ MAX_TEXT = 4000
 MAX_NAME = 200
 MAX_LIST = 500
 MAX_AHEAD = timedelta(hours=24)
+MAX_PERIOD_AHEAD = timedelta(days=31)
 
 # What .NET, SQL Server and Java write for a date that was never set.
 _NO_TIME = re.compile(
-    r"(?:0001|1753|1900|1970)[-/]0?1[-/]0?1\b|(?:0001|1753|1900|1970)-01-01T|1899-12-30|0000-00-00"
+    r"(?:0001|1753|1900|1970)[-/]0?1[-/]0?1\b|(?:0001|1753|1900|1970)-01-01T|9999[-/]12[-/]31|1899-12-30|0000-00-00"
 )
 _SEPARATORS = re.compile(r"[%,;、\s]+")
 
@@ -62,6 +63,14 @@ class Context:
             )
         self._past.add(text)
         return moment
+
+    def period_end(self, text: str) -> datetime:
+        # A row that ends in a mistyped year would count in every summary until then.
+        if (moment := self.time(text)) - self.received_at > MAX_PERIOD_AHEAD:
+            raise BadValueError(
+                "future-time", "比当前时间晚 31 天以上；请更正", "more than 31 days from now; correct it"
+            )
+        return moment.replace(microsecond=0)
 
     def own_region(self, text: str) -> str:
         region = values.parse_region(text)
@@ -194,12 +203,12 @@ class Fields:
             )
         return text
 
-    def finish(self) -> None:
+    def finish(self, *, holds_records: bool = False) -> None:
         for elements in self._found.values():
             element = elements[0]
             name = quoted(str(element.tag).rpartition("}")[2])
             # An unknown element with elements inside may be a misspelt record, which must not vanish quietly.
-            make = error if xml.children(element) else note
+            make = error if holds_records and xml.children(element) else note
             self.context.once(
                 make(
                     "unknown-element",

@@ -1,7 +1,7 @@
 """Read a county message. Which of the eight it is follows from the records that it holds."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from shanhong.formats.county.fields import Context, Fields, convert, station_cod
 
 T = TypeVar("T")
 
+_CLOCK_TOLERANCE = timedelta(minutes=10)
 _BY_NAMESPACE = {"warnrealinf": 1, "warnmsginf": 5, "respinf": 6, "respfeedbackinf": 7, "disasterinf": 8}
 
 
@@ -42,6 +43,16 @@ def read_document(document: xml.Document, received_at: datetime) -> Parsed[Count
     report = CountyReport(
         context.reporter, convert("root/@time", given.get("time", ""), context.past_time, root)
     )
+    if report.reported_at - received_at > _CLOCK_TOLERANCE:
+        context.findings.append(
+            note(
+                "fast-clock",
+                "root/@time 晚于当前时间，在此之前本报文会压过其后的报文，包括关闭预警；请校准时钟和时区",
+                "root/@time is ahead of the hub's clock, and until then this report outranks later ones, "
+                "closings too; set the platform's clock and zone",
+                root.sourceline,
+            )
+        )
     number = _Walk(context, report).run(root)
     if not report and all(finding.level != "error" for finding in context.findings):
         context.findings.append(
@@ -80,7 +91,7 @@ class _Walk:
             7: self._collect(top.elements("RespFeedback_R"), records.feedback, report.feedback),
             8: self._collect(top.elements("Disaster_Statistics_R"), records.damage, report.damage),
         }
-        top.finish()
+        top.finish(holds_records=True)
         namespace = str(root.tag).partition("}")[0].lstrip("{").lower()
         return next((number for number, present in held.items() if present), _BY_NAMESPACE.get(namespace, 1))
 
@@ -89,7 +100,7 @@ class _Walk:
         for element in parent.elements(wrapper):
             fields = Fields(element, self.context)
             found += fields.elements(name)
-            fields.finish()
+            fields.finish(holds_records=True)
         return found
 
     def _collect(
@@ -116,7 +127,7 @@ class _Walk:
                 self._readings(Fields(group, self.context), code)
             except UnreadableError as failure:
                 self.context.findings.append(failure.finding)
-        fields.finish()
+        fields.finish(holds_records=True)
 
     def _readings(self, group: Fields, station: str) -> None:
         context = self.context

@@ -1,5 +1,6 @@
 """One function for each kind of record: the standard's identifiers on the left, ours on the right."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from shanhong.domain.findings import UnreadableError, error, note, quoted
@@ -42,7 +43,7 @@ _MAX_MEASURE_TEXT = 20_000
 
 
 def warning(fields: Fields, reported_at: datetime) -> WarningReport:
-    context = fields.context
+    context, stage = fields.context, fields.required("WarnStatusNM", _stage)
     report = WarningReport(
         reporter=context.reporter,
         reported_at=reported_at,
@@ -50,9 +51,9 @@ def warning(fields: Fields, reported_at: datetime) -> WarningReport:
         region=fields.required("ADCD", context.own_region),
         hazard=fields.choice("WarnTypeNM", _HAZARDS),
         grade=fields.choice("WarnGradeNM", _DIVISION_GRADES),
-        stage=fields.required("WarnStatusNM", _stage),
+        stage=stage,
         starts_at=fields.start("WarnSTM"),
-        ends_at=fields.optional_time("WarnETM"),
+        ends_at=_closing_time(fields) if stage is Stage.CLOSED else fields.optional_time("WarnETM"),
         name=fields.text("WarnNM", MAX_NAME),
         description=fields.text("WarnDesc"),
         remark=fields.text("remark"),
@@ -144,7 +145,7 @@ def feedback(fields: Fields, reported_at: datetime) -> Feedback:
         region=fields.required("ADCD", fields.context.own_region),
         number=fields.required("FeedbackID", parse_whole),
         starts_at=fields.start("FBSTM"),
-        ends_at=fields.required("FBETM", fields.context.time).replace(microsecond=0),
+        ends_at=fields.required("FBETM", fields.context.period_end),
         counted_at=fields.optional_time("Time"),
         figures=_figures(fields, _FEEDBACK),
         others=fields.text("Others"),
@@ -160,7 +161,7 @@ def damage(fields: Fields, reported_at: datetime) -> Damage:
         reported_at=reported_at,
         region=fields.required("ADCD", fields.context.own_region),
         starts_at=fields.start("CountSTime"),
-        ends_at=fields.required("CountETime", fields.context.time).replace(microsecond=0),
+        ends_at=fields.required("CountETime", fields.context.period_end),
         counted_at=fields.optional_time("Time"),
         figures=_figures(fields, _DAMAGE),
         warning_numbers=fields.numbers("WarnIDs"),
@@ -180,6 +181,14 @@ def _stage(name: str) -> Stage:
             "bad-status", f"不是预警状态，应为：{listed}", f"not a status; write one of {listed}"
         )
     return stage
+
+
+def _closing_time(fields: Fields) -> datetime | None:
+    try:
+        return fields.optional_time("WarnETM")
+    except UnreadableError as failure:
+        fields.context.findings.append(replace(failure.finding, level="note"))
+        return None
 
 
 def _rain(text: str) -> float:

@@ -17,6 +17,8 @@ from shanhong.store.collection import Collection, Key, retrying
 from shanhong.store.workspace import Workspace
 
 _CASES_AT_ONCE = 50
+# Each mention of one number may mean another warning, and they must all fit one transaction.
+_MENTIONS_AT_ONCE = 10
 
 
 def project(report: CountyReport, projection: Projection) -> None:
@@ -42,7 +44,9 @@ def _numberings(report: CountyReport) -> Iterator[Numbering]:
         numbers, mention = named_by(record)
         for number in numbers:
             mentions[number].append(mention)
-    yield from (Numbering(number, mentions=tuple(found)) for number, found in mentions.items())
+    for number, found in mentions.items():
+        for start in range(0, len(found), _MENTIONS_AT_ONCE):
+            yield Numbering(number, mentions=tuple(found[start : start + _MENTIONS_AT_ONCE]))
 
 
 def _merge(collection: Collection[Case[R]], reports: Sequence[R]) -> None:

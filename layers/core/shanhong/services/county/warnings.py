@@ -133,7 +133,7 @@ class _Batch:
 
     def _enter(self, reported: set[str]) -> set[str]:
         crowd: set[str] = set()
-        winners = [self.reports[warning_id][-1] for warning_id in reported]
+        winners = [county.standing(self.reports[warning_id]) for warning_id in reported]
         for key, before in self.registers.items():
             after = self.registers[key] = before.entered(
                 winner for winner in winners if register_key(winner.reporter, winner.region) == key
