@@ -1,4 +1,5 @@
 PYTHON ?= python3
+JOBS ?= 2
 BIN := .venv/bin
 REGIONS := us-east-1 cn-north-1 cn-northwest-1
 PIN := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
@@ -12,7 +13,7 @@ run: .venv/local.installed ## Start the hub and play a storm. ARGS="--port 8080"
 	@exec $(BIN)/shanhong serve --demo $(ARGS)
 
 test: lint ## Run the checks and the tests. ARGS goes to pytest.
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
 
 lint: .venv/dev.installed ## Check style, types, import directions and the template.
 	$(BIN)/ruff check .

@@ -452,7 +452,7 @@ Resources:
     Properties:
       Description: Sends scheduled texts and reminders, and escalates unacknowledged red warnings
       CodeUri: functions/duty/
-      MemorySize: 512
+      MemorySize: 1769  # One whole core: a national storm is thousands of calls in one run.
       Timeout: 55
       Policies:
         - !Ref UseOffice
