@@ -3,10 +3,10 @@ from datetime import datetime, timedelta
 
 from shanhong.domain.notices import review
 from shanhong.domain.observations import Observations, Quantity
-from shanhong.domain.records import Reading
+from shanhong.domain.records import Reading, level_of
 from shanhong.domain.thresholds import Threshold, crossings
 from shanhong.domain.times import BEIJING
-from shanhong.domain.warnings import HazardWarning, Kind, Level
+from shanhong.domain.warnings import HazardWarning, Kind, Level, Step
 
 COUNTY, VILLAGE, OTHER_VILLAGE = "420527000000000", "420527101201000", "420527101202000"
 HOURLY = Threshold(
@@ -19,6 +19,7 @@ HOURLY = Threshold(
     value=40,
 )
 DAILY = replace(HOURLY, minutes=1440, value=60)
+LEAVE = replace(HOURLY, grade="立即转移", level=Level.RED, value=70)
 
 
 def at(hour):
@@ -68,6 +69,38 @@ def test_the_countys_warning_prevents_a_notice_or_settles_it():
     assert check({6: 50}, now=7, warnings=[warning(5)]) == []
     (notice,) = check({6: 50}, now=7, warnings=[warning(6.5)], notices=check({6: 50}, now=6))
     assert (notice.state, notice.warning_id) == ("warned", "w")
+
+
+def graded(*steps):
+    history = tuple(Step(at(hour), level_of(grade), "", grade=grade) for hour, grade in steps)
+    return replace(warning(steps[0][0]), level=history[-1].level, grade=history[-1].grade, history=history)
+
+
+def test_a_warning_to_get_ready_leaves_a_threshold_to_leave_open_until_it_is_raised():
+    rules = HOURLY, LEAVE
+    (notice,) = check({6: 76}, now=6, rules=rules, warnings=[graded((5, "准备转移"))])
+    assert (notice.state, notice.level) == ("open", "red")
+    assert notice.text == "甲站 达到立即转移指标：1小时雨量 76 mm（指标 70）。县级仅报准备转移"
+    raised = graded((5, "准备转移"), (6.2, "立即转移"))
+    (notice,) = check({6: 76}, now=6.5, rules=rules, warnings=[raised], notices=[notice])
+    assert (notice.state, notice.text[-7:]) == ("warned", "（指标 70）")
+
+
+def test_an_order_to_leave_counts_only_if_it_still_stood_at_the_crossing():
+    def raised(lowered_at):
+        lowered = graded((2, "立即转移"), (lowered_at, "准备转移"))
+        return [notice.grade for notice in check({6: 76}, now=8, rules=(HOURLY, LEAVE), warnings=[lowered])]
+
+    assert (raised(5), raised(7)) == (["立即转移"], [])
+
+
+def test_a_countys_own_grade_is_answered_by_that_grade_or_an_order_to_leave():
+    rules = [replace(HOURLY, grade=grade, level=Level.UNKNOWN) for grade in ("二级", "一级")]
+
+    def raised(grade):
+        return [notice.grade for notice in check({6: 76}, now=6, rules=rules, warnings=[graded((5, grade))])]
+
+    assert (raised("准备转移"), raised("二级"), raised("立即转移")) == (["二级", "一级"], ["一级"], [])
 
 
 def test_another_villages_warning_a_weather_signal_or_an_ended_warning_is_no_answer():

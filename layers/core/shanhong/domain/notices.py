@@ -1,19 +1,19 @@
-"""Internal notices: a threshold was passed and the county has reported no warning.
+"""Internal notices: a threshold was passed and the county has reported no warning of that level.
 
 A notice is a prompt to ring the county. It is not a warning, and never reaches a feed or a partner.
 """
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 
 from shanhong.domain import regions
 from shanhong.domain.stations import station_code
-from shanhong.domain.thresholds import Crossing
+from shanhong.domain.thresholds import Crossing, Threshold
 from shanhong.domain.times import iso
-from shanhong.domain.warnings import HazardWarning, Kind, Level, Status
+from shanhong.domain.warnings import HazardWarning, Kind, Level, Status, Step
 
 FRESH = timedelta(hours=12)
 """A crossing older than this raises no notice."""
@@ -29,7 +29,7 @@ class NoticeState(StrEnum):
 
     @property
     def chinese(self) -> str:
-        return ("县级未报预警", "县级已报预警", "已过时效", "数据已更正")[list(NoticeState).index(self)]
+        return ("县级未报该级预警", "县级已报预警", "已过时效", "数据已更正")[list(NoticeState).index(self)]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,8 +64,7 @@ def review(
     for crossing in sorted(crossings, key=lambda crossing: crossing.at):
         notice = next((n for n in kept if _belongs(crossing, n, runs.get(n.id, []), warnings)), None)
         if notice is None:
-            rule = crossing.threshold
-            if crossing.at < now - FRESH or _answer(warnings, rule.region, rule.station, crossing.at):
+            if crossing.at < now - FRESH or _answer(warnings, crossing.threshold, crossing.at):
                 continue
             kept.append(notice := _raised(crossing, names, now))
         runs.setdefault(notice.id, []).append(crossing)
@@ -76,36 +75,61 @@ def _belongs(
     crossing: Crossing, notice: Notice, others: list[Crossing], warnings: Sequence[HazardWarning]
 ) -> bool:
     rule = crossing.threshold
-    if (rule.station, rule.region, rule.level) != (notice.station, notice.region, notice.level):
+    if (rule.station, rule.region, _rung(rule)) != (notice.station, notice.region, _rung(notice)):
         return False
     # Rain that returns after the county closed its warning is a new matter.
-    answered = _answer(warnings, notice.region, notice.station, notice.first_at)
-    if answered and not _answer(warnings, rule.region, rule.station, crossing.at):
+    if _answer(warnings, notice, notice.first_at) and not _answer(warnings, rule, crossing.at):
         return False
     last_at = max([notice.last_at, *(other.until for other in others)])
     return crossing.at <= last_at + LAPSES_AFTER and crossing.until >= notice.first_at - LAPSES_AFTER
 
 
 def _answer(
-    warnings: Iterable[HazardWarning], region: str, station: str, at: datetime
+    warnings: Iterable[HazardWarning], passed: Threshold | Notice, at: datetime
 ) -> HazardWarning | None:
-    """A county's warning for the place that was in force at the crossing, or came after it."""
-    for warning in warnings:
-        ended = warning.closed_at or warning.superseded_at or warning.expires_at
-        if warning.kind is not Kind.FLASH_FLOOD or warning.status is not Status.ACTUAL or ended < at:
-            continue
-        # A station that protects three villages is answered for each only by that village's warning.
-        if region != regions.county_of(region):
-            if warning.concerns(region):
-                return warning
-        elif station in map(station_code, warning.stations) or region in warning.regions:
+    """Telling people to get ready is no answer to a threshold at which they must leave.
+
+    A grade of the county's own has no known rank, so it takes a warning of that grade or a red one.
+    """
+    needed = Level.RED if passed.level is Level.UNKNOWN else passed.level
+    for warning in _reported(warnings, passed, at):
+        if any(said.level.rank >= needed.rank or said.grade == passed.grade for said in _since(warning, at)):
             return warning
     return None
 
 
+def _reported(
+    warnings: Iterable[HazardWarning], passed: Threshold | Notice, at: datetime
+) -> Iterator[HazardWarning]:
+    """The county's warnings for the place that were in force at the crossing, or came after it."""
+    for warning in warnings:
+        if (
+            warning.kind is not Kind.FLASH_FLOOD
+            or warning.status is not Status.ACTUAL
+            or warning.ends_at < at
+        ):
+            continue
+        # A station that protects three villages is answered for each only by that village's warning.
+        if passed.region != regions.county_of(passed.region):
+            if warning.concerns(passed.region):
+                yield warning
+        elif passed.station in map(station_code, warning.stations) or passed.region in warning.regions:
+            yield warning
+
+
+def _since(warning: HazardWarning, at: datetime) -> list[HazardWarning | Step]:
+    """What stood at the crossing or was said later. A grade taken back before it does not count."""
+    before = [step for step in warning.history if step.at <= at]
+    return [*before[-1:], *(step for step in warning.history if step.at > at), warning]
+
+
+def _rung(passed: Threshold | Notice) -> str:
+    return passed.grade if passed.level is Level.UNKNOWN else passed.level
+
+
 def _raised(crossing: Crossing, names: Mapping[str, str], now: datetime) -> Notice:
     rule = crossing.threshold
-    identity = "|".join((rule.region, rule.station, rule.level, iso(crossing.at)))
+    identity = "|".join((rule.region, rule.station, _rung(rule), iso(crossing.at)))
     return Notice(
         id=f"n{rule.region[:6]}-{hashlib.blake2b(identity.encode(), digest_size=8).hexdigest()}",
         region=rule.region,
@@ -127,8 +151,10 @@ def _judged(notice: Notice, runs: list[Crossing], warnings: Sequence[HazardWarni
         notice = replace(notice, text=_text(notice, runs), last_at=max(run.until for run in runs))
     elif notice.state is not NoticeState.OPEN:
         return notice
-    if warning := _answer(warnings, notice.region, notice.station, notice.first_at):
+    if warning := _answer(warnings, notice, notice.first_at):
         return replace(notice, state=NoticeState.WARNED, warning_id=warning.id)
+    if runs and (lower := next(_reported(warnings, notice, notice.first_at), None)):
+        notice = replace(notice, text=f"{notice.text}。县级仅报{lower.grade or lower.level.chinese}")
     # Readings that came late still deserve a call, so the time runs from when the hub knew.
     if now - max(notice.last_at, notice.raised_at) > LAPSES_AFTER:
         return replace(notice, state=NoticeState.LAPSED)

@@ -10,16 +10,15 @@ from typing import Any
 from shanhong.domain import regions
 from shanhong.domain.observations import Quantity, understand
 from shanhong.domain.ranking import Catchment, RainRecord
+from shanhong.domain.records import level_of
 from shanhong.domain.stations import Station, station_code
 from shanhong.domain.thresholds import Threshold
-from shanhong.domain.warnings import Level
 from shanhong.services.basedata import rows
 
 StationKey = tuple[str, str]
 _Row = Mapping[str, Any]
 
 _GRADES = {10: "警戒雨量", 11: "危险雨量", 20: "警戒水位", 21: "危险水位", 30: "准备转移", 31: "立即转移"}
-_LEVELS = {name: Level.RED if number % 10 else Level.ORANGE for number, name in _GRADES.items()}
 _RAIN_COLUMNS = {"30MPT": 30, "1HPT": 60, "3HPT": 180, "6HPT": 360, "12HPT": 720, "24HPT": 1440}
 _LONGEST_RULE_MINUTES = 24 * 60
 
@@ -98,7 +97,7 @@ def _rule(
         station=station_code(row["STCD"]),
         region=region,
         grade=grade,
-        level=_LEVELS.get(grade, Level.UNKNOWN),
+        level=level_of(grade),
         quantity=measure[0],
         minutes=measure[1],
         value=measure[2],

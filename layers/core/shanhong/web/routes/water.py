@@ -118,6 +118,6 @@ def list_reservoirs(survey: Surveyed, paging: Paging) -> dict[str, Any]:
 def list_notices(
     region: Region, paging: Paging, now: Now, state: Literal["open", "all"] = "open"
 ) -> dict[str, Any]:
-    """Thresholds passed where the county has reported no warning."""
+    """Thresholds passed where the county has reported no warning of that level."""
     page = notices.page(region, now, only_open=state == "open", limit=paging.limit, cursor=paging.cursor)
     return page_json(page, shown)
