@@ -77,9 +77,16 @@ def test_a_warning_shows_its_people_contacts_plan_and_routes_to_keys_of_its_regi
     assert (county().get(path).status_code, stack.http.get(path).status_code) == (403, 401)
 
 
-def test_a_warning_without_base_data_has_unknown_people_not_none_at_risk(county):
+def test_a_warning_without_a_workbook_has_unknown_people_but_the_plans_and_routes_that_were_sent(county):
     client = county()
-    found = client.get(f"/v1/warnings/{warn(client, f'{client.code}101201000')}/at-risk").json()
+    village = f"{client.code}101201000"
+    path = f"/v1/warnings/{warn(client, village)}/at-risk"
+    client.post("/v1/plans", params={"region": village, "filename": "甲村预案.pdf"}, content=PDF)
+    assert [plan["title"] for plan in client.get(path).json()["plans"]] == ["甲村预案"]
+    route = shapefile_parts("evacuateroad", [(ROUTE, {"RDCD": "1", "ADCD": village, "NAME": "后山便道"})])
+    send(client, zipped(route), "图层.zip")
+    found = client.get(path).json()
+    assert [one["properties"]["NAME"] for one in found["map"]["features"]] == ["后山便道"]
     assert (found["totals"]["people"], found["counties"]) == (None, [])
 
 

@@ -69,24 +69,33 @@ def assess(warning: HazardWarning, principal: Principal, region: str | None = No
     if not areas and warning.regions and region is None:
         principal.require_region(warning.extent)
     found = AtRisk(areas)
-    catalogues = [
-        (catalogue, own)
-        for catalogue in (rows.catalogues(regions.common_ancestor(areas)) if areas else ())
-        if (
-            own := [max(area, catalogue.county) for area in areas if regions.overlaps(area, catalogue.county)]
-        )
-        and catalogue.workbook_at is not None
-    ]
-    found.detailed = len(catalogues) <= DETAILED_COUNTIES
-    for catalogue, own in catalogues:
+    catalogues = _catalogues(areas)
+    counted = [pair for pair in catalogues if pair[0].workbook_at is not None]
+    found.detailed = len(counted) <= DETAILED_COUNTIES
+    for catalogue, own in catalogues if len(catalogues) <= DETAILED_COUNTIES else counted:
         read = cache(partial(rows.rows_of, catalogue))
-        whole = own == [catalogue.county]
-        exposure = catalogue.exposure if whole else Exposure.of(_located(read("DA_Info_B"), own, principal))
-        found.counties.append(CountyShare(catalogue.county, exposure, catalogue.workbook_at))
+        if catalogue.workbook_at is not None:
+            whole = own == [catalogue.county]
+            exposure = (
+                catalogue.exposure if whole else Exposure.of(_located(read("DA_Info_B"), own, principal))
+            )
+            found.counties.append(CountyShare(catalogue.county, exposure, catalogue.workbook_at))
         if found.detailed:
             _add_detail(found, catalogue, read, own, principal)
     _trim(found)
     return found
+
+
+def _catalogues(areas: list[str]) -> list[tuple[Catalogue, list[str]]]:
+    """Each county with its part of the areas. One that has sent no workbook may have sent routes or plans."""
+    named = {regions.county_of(area) for area in areas if regions.is_county_or_below(area)}
+    delivered = rows.catalogues(regions.common_ancestor(areas)) if areas else ()
+    known = {county: Catalogue(county) for county in named} | {entry.county: entry for entry in delivered}
+    return [
+        (known[county], own)
+        for county in sorted(known)
+        if (own := [max(area, county) for area in areas if regions.overlaps(area, county)])
+    ]
 
 
 def _located(found: Sequence[Values], areas: list[str], principal: Principal) -> list[Values]:

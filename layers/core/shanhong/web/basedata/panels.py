@@ -8,7 +8,7 @@ from shanhong.domain import regions
 from shanhong.domain.access import Principal
 from shanhong.domain.basedata.imports import Catalogue
 from shanhong.domain.basedata.layers import LAYERS
-from shanhong.domain.basedata.standard import TABLES
+from shanhong.domain.basedata.standard import COUNTY, TABLES
 from shanhong.domain.warnings import HazardWarning
 from shanhong.services.basedata import at_risk
 from shanhong.web.basedata.shown import Json, feature_json
@@ -56,4 +56,5 @@ def warning_panels(warning: HazardWarning, principal: Principal) -> WarningPanel
         for name in at_risk.MAP_LAYERS
         if (features := [feature_json(row) for layer, row in found.features if layer == name])
     ]
-    return WarningPanels(found, layers, regions.common_ancestor(share.county for share in found.counties))
+    counties = [share.county for share in found.counties] + [str(row[COUNTY.id]) for _, row in found.features]
+    return WarningPanels(found, layers, regions.common_ancestor(counties))
