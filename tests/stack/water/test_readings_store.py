@@ -1,4 +1,5 @@
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 from pynamodb.connection import Connection
 
@@ -35,6 +36,17 @@ def test_a_report_larger_than_one_item_is_kept_whole(stack):
         Reading(county, f"S{n}", "降雨", "mm", 1, at, 0.5, at) for n in range(30) for at in minutes
     )
     assert totals(county) == {f"S{n}": 60 for n in range(30)}
+
+
+def test_a_regions_stations_are_read_after_a_change_once_more_for_index_lag_and_then_seldom(monkeypatch):
+    revision, reads = [1], []
+    monkeypatch.setattr(readings.files, "revision", lambda region: frozenset(revision))
+    monkeypatch.setattr(readings, "stations_in", lambda region: reads.append(second))
+    monkeypatch.setattr(readings, "time", SimpleNamespace(monotonic=lambda: second))
+    for second in (0, 59, 61, 130, 800, 901, 910, 911):
+        revision[0] += second == 910
+        readings.stations_lately_in("421125000000000")
+    assert reads == [0, 61, 901, 910]
 
 
 def test_a_report_of_fifty_known_stations_costs_one_read_and_one_write(stack, monkeypatch):

@@ -9,7 +9,7 @@ from shanhong.domain.times import BEIJING
 from shanhong.services import telemetry
 from shanhong.store import messages
 from tests.harness import county
-from tests.harness.water import csv, hour, period, send_rain, send_table
+from tests.harness.water import csv, hour, import_table, period, send_rain, send_table
 
 START = datetime(2026, 7, 17, 8, tzinfo=BEIJING)
 
@@ -116,12 +116,39 @@ def test_an_agencys_telemetry_joins_the_countys_reports_and_no_other_county_gets
     assert other.get("/v1/rain/stations", params={"region": "4203"}).status_code == 403
 
 
-def test_a_code_that_two_counties_use_asks_for_the_region(stack):
-    for region in ("420324", "420325"):
-        send_rain(stack.key("county", region), ("42039901", hour(), 1))
-    answer = stack.admin.get("/v1/stations/42039901/rain")
-    assert answer.status_code == 409
-    assert "420324, 420325" in answer.json()["detail"]
+def test_a_code_that_two_counties_use_means_the_one_that_reports_and_names_the_other(stack):
+    code, quiet, busy = "42039901", "420324000000000", "420325000000000"
+    province = stack.key("agency", "42")
+    send_rain(stack.key("county", quiet), (code, hour(40), 1))
+    county.send(stack.key("county", busy), county.message(busy, hour(), county.station(code, hour(), 5)))
+    send_rain(province, (code, hour(1), 10))
+
+    def seen(reader, start, end, **params):
+        found = rain(reader, code, start, end, **params)
+        return found["station"]["region"], found["total_mm"], found["also_in"]
+
+    for reader in (stack.admin, province):
+        assert seen(reader, hour(3), hour()) == (busy, 15, [quiet])
+    assert seen(province, hour(42), hour(39)) == (quiet, 1, [busy])
+    assert seen(province, hour(3), hour(), region="420324") == (quiet, 10, [])
+
+
+def test_a_granted_neighbour_reads_the_rain_but_not_the_thresholds_or_records(stack):
+    owner, neighbour, code = stack.key("county", "420302"), stack.key("county", "420303"), "42030201"
+    import_table(owner, "ADWarnRule_B", ("ADCD", "STCD", "WARNGRADEID", "1HPT"), ("420302", code, 30, 40))
+    import_table(owner, "ST_MaxP_B", ("STCD", "INTV", "MAXP", "TM"), (code, 1, 30, "1998-07-21"))
+    send_rain(owner, (code, hour(), 48.5))
+    assert owner.post("/v1/grants", json={"region": "420302", "to": "420303"}).status_code == 201
+
+    def seen(reader):
+        story = reader.get(f"/v1/stations/{code}/story").json()
+        (rank,) = county.everything(reader, "/v1/rain/stations", region="420302")
+        private = story["thresholds"], story["crossings"], story["records"], rank["records"]
+        return story["rain"]["total_mm"], rank["total_mm"], [len(each) for each in private]
+
+    assert seen(owner) == (48.5, 48.5, [1, 1, 1, 1])
+    assert seen(neighbour) == (48.5, 48.5, [0, 0, 0, 0])
+    assert neighbour.get("/v1/notices", params={"region": "420302"}).status_code == 403
 
 
 def test_real_yangtze_levels_name_their_missing_stations_and_load_once_those_are_registered(stack, shared):

@@ -6,6 +6,7 @@ import pytest
 from shanhong.domain.findings import UnreadableError
 from shanhong.domain.times import BEIJING
 from shanhong.formats.telemetry.reader import MAX_STATION_ROWS, read_telemetry
+from tests.harness.basedata import xls, xlsx
 
 NOW = datetime(2026, 7, 18, 12, tzinfo=BEIJING)
 COUNTY = "420527000000000"
@@ -38,6 +39,20 @@ def problems(parsed, level="error"):
 def test_intv_is_hours_and_minutes(written, minutes):
     (reading,) = read("ST_PPTN_R", f"{HEADER}61234501,2026-07-18 06:00,4.5,{written},").content.readings
     assert (reading.minutes, reading.value, reading.at.hour) == (minutes, 4.5, 6)
+
+
+@pytest.mark.parametrize("workbook", [xls, xlsx])
+def test_a_workbook_with_a_title_numeric_codes_and_date_cells_reads_like_its_csv(workbook):
+    rows = [
+        ["七月雨量"],
+        ["测站编码", "时间", "时段降水量(mm)", "时段长"],
+        [1234501, NOW.replace(hour=6, minute=30, tzinfo=None), 4.5, 0.3],
+        [61234502, 46221 + 7 / 24, 0, 1],
+        [61234502, "2026-07-18 08:00", "大", 1],
+    ]
+    parsed = read("ST_PPTN_R", workbook({"Sheet1": rows}))
+    twin = read("ST_PPTN_R", f"{HEADER}01234501,2026-07-18 06:30,4.5,0.30,\n61234502,2026-07-18 07:00,0,1,")
+    assert (parsed.content, parsed.records, problems(parsed)) == (twin.content, 2, [("bad-number", 5)])
 
 
 @pytest.mark.parametrize("written", ["", "0", "0.75", "0.083"])

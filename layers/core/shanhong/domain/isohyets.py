@@ -67,7 +67,7 @@ class Surface:
         if distance.size:
             # The nearest cell takes the gauge's own value, or the grid would shave off the peaks.
             distance.flat[distance.argmin()] = 0
-        return (rows, columns), (np.clip(1 - distance, 0, None) / (distance + 1e-6)) ** 2
+        return (rows, columns), (np.maximum(1 - distance, 0) / (distance + 1e-6)) ** 2
 
     def _grid(self, totals: Sequence[float | None]) -> _Floats:
         weighted = np.zeros((len(self._y), len(self._x)))

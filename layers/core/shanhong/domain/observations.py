@@ -49,6 +49,10 @@ _SPELLINGS: dict[Quantity, tuple[tuple[str, ...], dict[str, float]]] = {
 }
 
 
+Row = tuple[str, str, str, int, datetime, float, datetime]
+"""A `Reading` without its region: station, item, unit, minutes, at, value, reported at."""
+
+
 class Point(NamedTuple):
     at: datetime
     value: float
@@ -69,23 +73,50 @@ def understand(item: str, unit: str) -> tuple[Quantity, float] | None:
     return None
 
 
-class Observations:
-    """One station's readings. Of two for the same item and period, the later report stands."""
+def row_of(one: Reading) -> Row:
+    return one.station, one.item, one.unit, one.minutes, one.at, one.value, one.reported_at
 
-    def __init__(self, readings: Iterable[Reading]) -> None:
-        standing: dict[tuple[datetime, str, int], Reading] = {}
-        for reading in sorted(readings, key=lambda one: (one.reported_at, one.value, one.item, one.unit)):
-            known = understand(reading.item, reading.unit)
-            name = known[0].value if known else f"{reading.item} {reading.unit}"
-            instantaneous = known and known[0] is not Quantity.RAIN
-            standing[reading.at, name, 0 if instantaneous else reading.minutes] = reading
-        self.readings = [standing[key] for key in sorted(standing)]
+
+@lru_cache(maxsize=1024)
+def _subject(item: str, unit: str, minutes: int) -> tuple[str, int]:
+    """What a reading speaks of, however it is spelt. A level has no period, whatever its DT says."""
+    if (known := understand(item, unit)) is None:
+        return f"{item} {unit}", minutes
+    return known[0].value, minutes if known[0] is Quantity.RAIN else 0
+
+
+def _precedence(row: Row) -> tuple[datetime, float, str, str]:
+    return row[6], row[5], row[1], row[2]
+
+
+class Observations:
+    """One station's readings. Of two for the same item and period, the later report stands.
+
+    A province's day is tens of thousands of readings, so they stay plain rows until they are asked for.
+    """
+
+    def __init__(
+        self, readings: Iterable[Reading] = (), *, rows: Iterable[tuple[str, list[Row]]] = ()
+    ) -> None:
+        """`rows` are further readings, under the region of their sender."""
+        standing: dict[tuple[datetime, tuple[str, int]], tuple[str, Row]] = {}
+        for region, some in (*((one.region, [row_of(one)]) for one in readings), *rows):
+            for row in some:
+                key = row[4], _subject(row[1], row[2], row[3])
+                if (rival := standing.get(key)) is None or _precedence(row) >= _precedence(rival[1]):
+                    standing[key] = region, row
+        self._rows = [standing[key] for key in sorted(standing)]
         self._values: defaultdict[Quantity, list[tuple[datetime, int, float]]] = defaultdict(list)
-        for reading in self.readings:
-            if known := understand(reading.item, reading.unit):
-                self._values[known[0]].append(
-                    (reading.at, reading.minutes, round(reading.value * known[1], 6))
-                )
+        for _, (_, item, unit, minutes, at, value, _) in self._rows:
+            if known := understand(item, unit):
+                self._values[known[0]].append((at, minutes, value * known[1]))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        return [Reading(region, *row) for region, row in self._rows]
 
     @cached_property
     def rain(self) -> RainSeries:
@@ -95,4 +126,4 @@ class Observations:
         return any(self._values[quantity] for quantity in quantities)
 
     def points(self, quantity: Quantity) -> list[Point]:
-        return [Point(at, value) for at, _, value in self._values[quantity]]
+        return [Point(at, round(value, 6)) for at, _, value in self._values[quantity]]

@@ -13,7 +13,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import accumulate
+from operator import itemgetter, le, sub
 from typing import NamedTuple
 
 DURATIONS: Mapping[str, int] = {"30m": 30, "1h": 60, "3h": 180, "6h": 360, "12h": 720, "24h": 1440}
@@ -62,6 +64,9 @@ class _Span(NamedTuple):
     depth: int
 
 
+_END, _START = itemgetter(0), itemgetter(1)
+
+
 class RainSeries:
     """The readings of one gauge as (end of the period, minutes, millimetres), one a period."""
 
@@ -69,7 +74,7 @@ class RainSeries:
         spans = []
         for at, minutes, mm in readings:
             if minutes > 0 and mm >= 0:
-                end = int(at.timestamp())
+                end = _seconds(at)
                 spans.append(_Span(end, end - minutes * 60, round(mm * _PER_MM)))
         self._spans = _without_filled(sorted(spans))
 
@@ -83,11 +88,10 @@ class RainSeries:
         return [(datetime.fromtimestamp(at, end.tzinfo), depth / _PER_MM) for at, depth in sums]
 
     def maximum(self, minutes: int, start: datetime, end: datetime) -> float | None:
-        return _maximum(self._between(start, end), minutes)
+        return _maxima(self._between(start, end), [minutes])[0]
 
     def maxima(self, start: datetime, end: datetime) -> dict[str, float | None]:
-        spans = self._between(start, end)
-        return {name: _maximum(spans, minutes) for name, minutes in DURATIONS.items()}
+        return dict(zip(DURATIONS, _maxima(self._between(start, end), DURATIONS.values()), strict=True))
 
     def coverage(self, start: datetime, end: datetime) -> float:
         """The share of the period that the readings in the total cover."""
@@ -103,7 +107,7 @@ class RainSeries:
         )
 
     def _between(self, start: datetime, end: datetime) -> list[_Span]:
-        return _inside(self._spans, int(start.timestamp()), int(end.timestamp()))
+        return _inside(self._spans, _seconds(start), _seconds(end))
 
     def _steps(self, start: datetime, end: datetime) -> Iterator[Step]:
         def step(span: _Span, parts: Iterable[_Span] = ()) -> Step:
@@ -130,6 +134,12 @@ def grade(max_12h: float | None, max_24h: float | None) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)
+def _seconds(moment: datetime) -> int:
+    """Every gauge reports at the same few times."""
+    return int(moment.timestamp())
+
+
 def _mm(spans: Iterable[_Span]) -> float:
     return sum(span.depth for span in spans) / _PER_MM
 
@@ -140,7 +150,7 @@ def _inside(spans: Sequence[_Span], start: int, end: int) -> list[_Span]:
 
 
 def _disjoint(spans: Sequence[_Span]) -> bool:
-    return all(earlier.end <= later.start for earlier, later in pairwise(spans))
+    return all(map(le, map(_END, spans), map(_START, spans[1:])))
 
 
 def _without_filled(spans: list[_Span]) -> list[_Span]:
@@ -182,6 +192,21 @@ def _heaviest(spans: list[_Span]) -> list[_Span]:
             chosen.append(spans[index - 1])
             index = bisect_right(ends, spans[index - 1].start)
     return chosen[::-1]
+
+
+def _maxima(spans: list[_Span], durations: Iterable[int]) -> list[float | None]:
+    if not (spans and _disjoint(spans)):
+        return [_maximum(spans, minutes) for minutes in durations]
+    # The usual gauge, thousands of times for a ranking: one running sum serves every duration.
+    ends, starts, depths = zip(*spans, strict=True)
+    sums, shortest = [0, *accumulate(depths)], min(map(sub, ends, starts))
+
+    def most(seconds: int) -> int:
+        if seconds >= ends[-1] - starts[0]:
+            return int(sums[-1])
+        return int(max(map(sub, sums[1:], [sums[bisect_left(starts, end - seconds)] for end in ends])))
+
+    return [most(minutes * 60) / _PER_MM if minutes * 60 >= shortest else None for minutes in durations]
 
 
 def _maximum(spans: list[_Span], minutes: int) -> float | None:

@@ -144,10 +144,16 @@ def assemble(files: Iterable[StationFile], visible: Callable[[str], bool]) -> li
     return [station for same_code in by_code.values() for station in _stations(same_code, visible)]
 
 
+def foremost(stations: Sequence[Station]) -> list[Station]:
+    """Those registered by the widest authority; all of them if none is registered."""
+    widest = min(map(_authority, stations), default=0)
+    return [station for station in stations if _authority(station) == widest]
+
+
 def preferred(stations: Sequence[Station]) -> Station | None:
-    """The one that a bare code means: the station registered by the widest authority, if only one is."""
-    ranks = [_authority(station) for station in stations]
-    return stations[ranks.index(min(ranks))] if ranks and ranks.count(min(ranks)) == 1 else None
+    """The station registered by the widest authority, if only one is."""
+    found = foremost(stations)
+    return found[0] if len(found) == 1 else None
 
 
 def _stations(files: list[StationFile], visible: Callable[[str], bool]) -> list[Station]:

@@ -4,22 +4,26 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 
 from shanhong.domain import regions
 from shanhong.domain.access import Principal
-from shanhong.domain.errors import ConflictError, ForbiddenError, InvalidError, NotFoundError
+from shanhong.domain.errors import ForbiddenError, InvalidError, NotFoundError
 from shanhong.domain.findings import quoted
 from shanhong.domain.observations import Observations
 from shanhong.domain.records import Reading
-from shanhong.domain.stations import Station, assemble, preferred, station_code
+from shanhong.domain.stations import Station, assemble, foremost, preferred, station_code
 from shanhong.store import readings as stored
 from shanhong.store import stations as files
 
 MAX_STATIONS = 10_000
 MAX_PERIOD = timedelta(days=93)
 MAX_STATION_DAYS = 30_000
+
+_INDEX_LAG_SECONDS = 60
+_KEPT_SECONDS = 900
+_MOST_NAMESAKES = 20
 
 
 def record(readings: Iterable[Reading]) -> None:
@@ -30,29 +34,51 @@ def record(readings: Iterable[Reading]) -> None:
         stored.add(batch)
 
 
-def find_station(code: str, reader: Principal, region: str | None = None) -> Station:
-    """The station that a code means to this reader; `region` tells apart two with the same code."""
+def find_station(
+    code: str, reader: Principal, region: str | None, period: tuple[datetime, datetime]
+) -> tuple[Station, list[str]]:
+    """The station that a code means to this reader, and the other regions that have one of that code."""
     shown, on_record = quoted(code), files.with_code(station_code(code))
     if region is not None:
         reader.require_region(region, shared=True)
-    stations = assemble(on_record, lambda home: reader.covers(home, shared=True))
-    if on_record and not stations:
+    if on_record and not assemble(on_record, partial(reader.covers, shared=True)):
         raise ForbiddenError(f"测站 {shown} 不在您的辖区之内", f"station {shown} is outside your region")
-    if region is not None:
-        stations = [station for station in stations if regions.contains(region, station.region)]
+
+    def along(area: str) -> list[Station]:
+        """Leaving out the counties beside an area lets an agency's unplaced readings join the one inside."""
+        county = regions.county_of(area)
+        return assemble(
+            on_record, lambda home: reader.covers(home, shared=True) and regions.overlaps(county, home)
+        )
+
+    asked = region or regions.NATION
+    stations = [station for station in along(asked) if regions.contains(asked, station.region)]
     if not stations:
         raise NotFoundError(f"没有测站 {shown}", f"there is no station {shown}")
-    own = regions.county_of(region or reader.region)
-    at_home = [station for station in stations if regions.county_of(station.region) == own]
-    if station := preferred(at_home if region or regions.is_county_or_below(own) else []) or preferred(
-        stations
-    ):
-        return station
-    choices = ", ".join(regions.prefix(station.region) or "000000" for station in stations[:20])
-    raise ConflictError(
-        f"多个地区使用测站编码 {shown}，请用 region 参数指定：{choices}",
-        f"several regions use the station code {shown}; pass `region`, one of: {choices}",
-    )
+    placed = [
+        station
+        for station in stations
+        if not any(
+            other is not station and regions.contains(station.region, other.region) for other in stations
+        )
+    ]
+    own = [station for station in placed if regions.overlaps(reader.region, station.region)]
+    best = _likeliest(own or placed, period)
+    whole = next(station for station in along(best.region) if station.region == best.region)
+    return whole, [station.region for station in placed if station is not best]
+
+
+def _likeliest(stations: list[Station], period: tuple[datetime, datetime]) -> Station:
+    """Registered by the widest authority; then the one with most readings; then the first to report."""
+    rivals = foremost(stations)[:_MOST_NAMESAKES]
+    if len(rivals) == 1:
+        return rivals[0]
+
+    def standing(observed: tuple[Station, Observations]) -> tuple[int, float]:
+        reported = [reading.reported_at.timestamp() for reading in observed[1].readings]
+        return -len(reported), min(reported, default=0)
+
+    return min(observe(rivals, *period), key=standing)[0]
 
 
 def station_in(region: str, code: str) -> Station | None:
@@ -80,12 +106,23 @@ def stations_in(region: str) -> list[Station]:
 
 
 def stations_lately_in(region: str) -> Sequence[Station]:
-    """As `stations_in`, but one read while no station changes. A lagging index is outlived in a minute."""
-    return _remembered(region, files.revision(region), int(time.monotonic() // 60))
+    """As `stations_in`, but one read while no station changes.
+
+    The index may lag behind a change, so the list is read once more a minute after it, and then seldom.
+    """
+    revision = files.revision(region)
+    since = _first_seen(region, revision)
+    age = time.monotonic() - since
+    return _remembered(region, since, -1 if age < _INDEX_LAG_SECONDS else int(age // _KEPT_SECONDS))
+
+
+@lru_cache(maxsize=256)
+def _first_seen(_region: str, _revision: frozenset[int]) -> float:
+    return time.monotonic()
 
 
 @lru_cache(maxsize=16)
-def _remembered(region: str, _revision: frozenset[int], _minute: int) -> Sequence[Station]:
+def _remembered(region: str, _since: float, _stage: int) -> Sequence[Station]:
     return stations_in(region)
 
 
@@ -102,6 +139,6 @@ def observe(
     pairs = ((file.code, file.scope) for station in stations for file in station.files)
     found = stored.between(pairs, start - lead_in, end)
     return [
-        (station, Observations(one for file in station.files for one in found[file.code, file.scope]))
+        (station, Observations(rows=[(file.scope, found[file.code, file.scope]) for file in station.files]))
         for station in stations
     ]

@@ -10,19 +10,18 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cache
 
 import msgspec
 
 from shanhong.domain import regions
+from shanhong.domain.observations import Row, row_of
 from shanhong.domain.records import Reading
 from shanhong.domain.times import in_beijing
 from shanhong.store.collection import Collection, Key, Table
 
 _BYTES_A_BATCH = 300_000
 _CURRENT = timedelta(days=1)
-
-# Station, item, unit, minutes, at, value, reported at.
-_Row = tuple[str, str, str, int, datetime, float, datetime]
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +32,7 @@ class Batch:
     shelf: str
     day: str
     digest: str
-    rows: tuple[_Row, ...]
+    rows: tuple[Row, ...]
     unchecked: bool
 
     @property
@@ -50,25 +49,38 @@ _BATCHES = Collection(
 )
 
 
+@dataclass(frozen=True, slots=True)
+class _Unparsed:
+    """A batch with its times still text: thousands of rows share a few, and each is then parsed once."""
+
+    scope: str
+    rows: tuple[tuple[str, str, str, int, str, float, str], ...]
+
+
+_UNPARSED = Collection(_BATCHES.kind, _Unparsed, _BATCHES.table, key=lambda batch: Key(batch.scope))
+
+
 def add(readings: Iterable[Reading]) -> None:
-    groups: defaultdict[tuple[str, str, str], set[_Row]] = defaultdict(set)
+    groups: defaultdict[tuple[str, str, str], set[Row]] = defaultdict(set)
     for one in readings:
-        row = (one.station, one.item, one.unit, one.minutes, one.at, one.value, one.reported_at)
-        groups[one.region, _shelf(one.region, one.station), _day(one.at)].add(row)
+        groups[one.region, _shelf(one.region, one.station), _day(one.at)].add(row_of(one))
     _BATCHES.put_many(batch for group, rows in groups.items() for batch in _batches(*group, sorted(rows)))
 
 
 def between(
     codes_and_scopes: Iterable[tuple[str, str]], start: datetime, end: datetime
-) -> dict[tuple[str, str], list[Reading]]:
+) -> dict[tuple[str, str], list[Row]]:
     """The readings from `start` to `end`, both included, for each pair of a code and a scope."""
-    found: dict[tuple[str, str], list[Reading]] = {pair: [] for pair in codes_and_scopes}
+    found: dict[tuple[str, str], list[Row]] = {pair: [] for pair in codes_and_scopes}
+    start, end = in_beijing(start), in_beijing(end)
+    moment = cache(lambda text: in_beijing(datetime.fromisoformat(text)))
 
     def read(shelf: str) -> None:
-        for batch in _BATCHES.query(shelf, start=_day(start), end=_day(end)):
-            for row in batch.rows:
-                if (wanted := found.get((row[0], batch.scope))) is not None and start <= row[4] <= end:
-                    wanted.append(Reading(batch.scope, *row))
+        for batch in _UNPARSED.query(shelf, start=_day(start), end=_day(end)):
+            for code, item, unit, minutes, time, value, reported in batch.rows:
+                wanted = found.get((code, batch.scope))
+                if wanted is not None and start <= (at := moment(time)) <= end:
+                    wanted.append((code, item, unit, minutes, at, value, moment(reported)))
 
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(read, {_shelf(scope, code) for code, scope in found}))
@@ -83,7 +95,7 @@ def mark_checked(batches: Iterable[Batch]) -> None:
     _BATCHES.put_many(replace(batch, unchecked=False) for batch in batches)
 
 
-def _batches(scope: str, shelf: str, day: str, rows: list[_Row]) -> Iterator[Batch]:
+def _batches(scope: str, shelf: str, day: str, rows: list[Row]) -> Iterator[Batch]:
     size = _BYTES_A_BATCH // max(len(msgspec.json.encode(row)) for row in rows)
     for first in range(0, len(rows), size):
         some = tuple(rows[first : first + size])

@@ -27,7 +27,7 @@ class Survey:
     @cached_property
     def rain(self) -> list[RainRank]:
         """The gauges that reported, wettest first."""
-        if not any(seen.readings for _, seen in self.observed):
+        if not any(len(seen) for _, seen in self.observed):
             return []
         records = knowledge.rain_records(self.region) if self._base_data else {}
         catchments = knowledge.catchments(self.region) if self._base_data else {}
@@ -48,7 +48,7 @@ class Survey:
     @property
     def silent_gauges(self) -> list[Station]:
         """Registered rain gauges that sent nothing in the period."""
-        quiet = (station for station, seen in self.observed if not seen.readings)
+        quiet = (station for station, seen in self.observed if not len(seen))
         return [station for station in quiet if station.site and station.site.kind == "PP"]
 
     def ranked(self, by: str, catchment: str = "") -> list[RainRank]:

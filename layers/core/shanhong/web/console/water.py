@@ -124,7 +124,7 @@ def cameras(view: Page, cursor: str = "") -> Response:
 @router.get("/water/stations/{stcd}")
 def station(view: Page, stcd: str) -> Response:
     period = _period(view)
-    found = readings.find_station(stcd, view.principal, view.region)
+    found, _ = readings.find_station(stcd, view.principal, view.region, period)
     return view.render(
         "console/water/station.html",
         title=found.name,

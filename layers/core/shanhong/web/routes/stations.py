@@ -9,7 +9,7 @@ from shanhong.services import readings
 from shanhong.services.water.story import story_of
 from shanhong.web.access import Caller
 from shanhong.web.params import Paging, SharedRegion, page_json
-from shanhong.web.water.params import NamedStation, Window, sliced
+from shanhong.web.water.params import AlsoIn, NamedStation, Window, sliced
 from shanhong.web.water.wire import reading_json, shown
 
 router = APIRouter(prefix="/v1/stations", tags=["Rain and water"])
@@ -23,22 +23,25 @@ def list_stations(
 ) -> dict[str, Any]:
     """Registered stations, and those known only from their readings, in order of code."""
     wanted = q.strip().casefold()
-    found = [one for one in readings.stations_in(region) if wanted in f"{one.code} {one.name}".casefold()]
+    found = [
+        one for one in readings.stations_lately_in(region) if wanted in f"{one.code} {one.name}".casefold()
+    ]
     return page_json(sliced(found, paging.limit, paging.cursor), shown)
 
 
 @router.get("/{stcd}")
-def get_station(station: NamedStation) -> Any:
-    return shown(station)
+def get_station(station: NamedStation, also_in: AlsoIn) -> Any:
+    """`also_in` lists other regions that use this code; pass one as `region` for its station."""
+    return {**shown(station), "also_in": also_in}
 
 
 @router.get("/{stcd}/rain")
-def get_rain(station: NamedStation, period: Window) -> dict[str, Any]:
+def get_rain(station: NamedStation, also_in: AlsoIn, period: Window) -> dict[str, Any]:
     """Total, sliding maxima and series. A gap has `mm: null`; a figure that no reading supports is null."""
     ((_, seen),) = readings.observe([station], *period)
     rain = seen.rain.rainfall(*period)
     about = {"station": shown(station), "from": iso(period[0]), "to": iso(period[1]), "grade": rain.grade}
-    return {**about, **shown(rain)}
+    return {**about, "also_in": also_in, **shown(rain)}
 
 
 @router.get("/{stcd}/readings")

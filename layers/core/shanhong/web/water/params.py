@@ -43,12 +43,25 @@ async def _window(period: Period, now: Now) -> tuple[datetime, datetime]:
 Window = Annotated[tuple[datetime, datetime], Depends(_window)]
 
 
-def _station(
+def _found(
     stcd: str,
     reader: Caller,
+    period: Window,
     region: Annotated[str, Query(description="Which station is meant, where counties share a code.")] = "",
-) -> Station:
-    return readings.find_station(stcd, reader, parsed("region", region, parse_region) if region else None)
+) -> tuple[Station, list[str]]:
+    within = parsed("region", region, parse_region) if region else None
+    return readings.find_station(stcd, reader, within, period)
+
+
+_Found = Annotated[tuple[Station, list[str]], Depends(_found)]
+
+
+async def _station(found: _Found) -> Station:
+    return found[0]
+
+
+async def _also_in(found: _Found) -> list[str]:
+    return found[1]
 
 
 def _survey(reader: Caller, region: SharedRegion, period: Window) -> Survey:
@@ -56,4 +69,5 @@ def _survey(reader: Caller, region: SharedRegion, period: Window) -> Survey:
 
 
 NamedStation = Annotated[Station, Depends(_station)]
+AlsoIn = Annotated[list[str], Depends(_also_in)]
 Surveyed = Annotated[Survey, Depends(_survey)]
