@@ -117,9 +117,9 @@ def annex(shared, standard, number):
     return example.replace("440307000\n000", "440307000000").replace("预警信\n号", "预警信号").encode()
 
 
-def key_and_certificate(days=30):
+def key_and_certificate(days=30, key=None):
     """PEM of a new key and of its self-signed certificate."""
-    key = ec.generate_private_key(ec.SECP256R1())
+    key = key or ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "test signer")])
     now = datetime.now(UTC)
     builder = x509.CertificateBuilder(

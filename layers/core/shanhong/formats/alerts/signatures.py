@@ -2,6 +2,7 @@
 
 import copy
 import uuid
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +13,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from lxml import etree
 from signxml import (  # type: ignore[attr-defined]
     CanonicalizationMethod,
+    DigestAlgorithm,
     SignatureConfiguration,
     SignatureMethod,
     XMLSigner,
@@ -29,15 +31,17 @@ _MAX_SIGNATURES = 4
 
 
 class _Canonical(XMLSignatureProcessor):
-    """QX/T 342's namespace is a relative URI, which libxml2 will not canonicalise.
+    """Works round two limits of libxml2, by parsing each element again as a document of its own.
 
-    So it is made absolute for that step, under a name that no document can guess, and put back.
+    It writes a stray xmlns="" into the inclusive form of an inner element that has no prefix, which is
+    how Java signs by default. And it will not canonicalise QX/T 342's namespace, a relative URI: that is
+    made absolute for this step, under a name that no document can guess, and put back.
     """
 
     def _c14n(self, nodes: Any, algorithm: CanonicalizationMethod, inclusive_ns_prefixes: Any = None) -> Any:
         relative, absolute = f'="{NAMESPACE}"'.encode(), f'="{uuid.uuid4().urn}"'.encode()
-        if isinstance(nodes, xml.Element) and relative in (text := etree.tostring(nodes, with_tail=False)):
-            nodes = etree.fromstring(text.replace(relative, absolute))
+        if isinstance(nodes, xml.Element):
+            nodes = etree.fromstring(etree.tostring(nodes, with_tail=False).replace(relative, absolute))
         return super()._c14n(nodes, algorithm, inclusive_ns_prefixes).replace(absolute, relative)
 
 
@@ -46,7 +50,14 @@ class _Signer(_Canonical, XMLSigner):
 
 
 class _Verifier(_Canonical, XMLVerifier):
-    pass
+    """XMLDSig signs the whole document, a stylesheet instruction included. signxml sees only the root."""
+
+    def __init__(self, prolog: bytes) -> None:
+        super().__init__()
+        self._prolog = prolog
+
+    def _get_digest(self, data: bytes, algorithm: DigestAlgorithm) -> Any:
+        return super()._get_digest(self._prolog + data, algorithm)
 
 
 def verified(root: xml.Element, certificates: list[str], now: datetime) -> xml.Element:
@@ -55,10 +66,10 @@ def verified(root: xml.Element, certificates: list[str], now: datetime) -> xml.E
     A relay may add its signature beside the issuer's, so each is tried.
     """
     failures: list[Exception] = []
-    for place in range(min(len(root.findall(SIGNATURE)), _MAX_SIGNATURES)):
+    for form, prolog in _as_perhaps_signed(root):
         for certificate in certificates:
             try:
-                return _verify(_with_one_signature(root, place), certificate, now)
+                return _verify(form, prolog, certificate, now)
             except (
                 SignXMLException,
                 InvalidSignature,
@@ -72,6 +83,30 @@ def verified(root: xml.Element, certificates: list[str], now: datetime) -> xml.E
     raise _refusal(failures, root)
 
 
+def _as_perhaps_signed(root: xml.Element) -> Iterator[tuple[xml.Element, bytes]]:
+    """Some weather services add a stylesheet and indent after signing. Neither changes what is said."""
+    instructions = reversed(list(root.itersiblings(etree.ProcessingInstruction, preceding=True)))
+    prolog = b"".join(
+        etree.tostring(each, encoding="utf-8", with_tail=False) + b"\n" for each in instructions
+    )
+    for place in range(min(len(root.findall(SIGNATURE)), _MAX_SIGNATURES)):
+        alone = _with_one_signature(root, place)
+        if prolog:
+            yield alone, prolog
+        yield alone, b""
+        yield _unindented(alone), b""
+
+
+def _unindented(root: xml.Element) -> xml.Element:
+    bare = copy.deepcopy(root)
+    for element in bare.iter():
+        if len(element) and element.text and element.text.isspace():
+            element.text = None
+        if element.tail and element.tail.isspace():
+            element.tail = None
+    return bare
+
+
 def _with_one_signature(root: xml.Element, place: int) -> xml.Element:
     alone = copy.deepcopy(root)
     for number, signature in enumerate(alone.findall(SIGNATURE)):
@@ -81,7 +116,7 @@ def _with_one_signature(root: xml.Element, place: int) -> xml.Element:
     return alone
 
 
-def _verify(root: xml.Element, certificate: str, now: datetime) -> xml.Element:
+def _verify(root: xml.Element, prolog: bytes, certificate: str, now: datetime) -> xml.Element:
     expected = SignatureConfiguration(
         location="./",
         verification_time=now,
@@ -89,7 +124,9 @@ def _verify(root: xml.Element, certificate: str, now: datetime) -> xml.Element:
         # XMLDSig's own default, which Java's signers rely on.
         default_reference_c14n_method=CanonicalizationMethod.CANONICAL_XML_1_0,
     )
-    result = _Verifier().verify(root, x509_cert=certificate, expect_config=expected, validate_schema=False)
+    result = _Verifier(prolog).verify(
+        root, x509_cert=certificate, expect_config=expected, validate_schema=False
+    )
     if isinstance(result, list) or result.signed_xml is None:
         raise ValueError("the signature does not cover one XML document")
     return result.signed_xml
@@ -103,6 +140,12 @@ def _refusal(failures: list[Exception], root: xml.Element) -> UnreadableError:
             "数字签名与内容不符，预警在签名后被改动（篡改）；请原样发送签名后的文件",
             "the signature does not match: the alert was altered (tampered with) after signing; "
             "send the signed file as it is",
+        )
+    elif root.xpath("*/*/*[local-name()='SignatureMethod'][contains(@Algorithm, '-sha1')]"):
+        code, chinese, english = (
+            "bad-signature",
+            "数字签名使用 SHA-1，可被伪造，不予接受；请改用 SHA-256 签名",
+            "the signature uses SHA-1, which can be forged and is not accepted; sign with SHA-256",
         )
     elif failures and all(isinstance(failure, InvalidCertificate) for failure in failures):
         code, chinese, english = (
