@@ -35,6 +35,9 @@ _RESPONSES = spellings(
 _CHINESE_CODES = re.compile(
     r"cpeas|cad.?stats|adcd|adcode|addvcd|gb.{0,3}2260|区划|行政|china", re.IGNORECASE
 )
+_CITED_TIME = re.compile(
+    r",(\d{4}[-/]\d\d?[-/]\d\d?[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:Z| ?[+-]\d\d:?\d\d)?)(?=[ ,;]|$)"
+)
 _NATIONAL_EVENT = re.compile(r"1[1-4][A-Z]\d\d")
 _PERSON = re.compile(
     r"[\u4e00-\u9fff]{1,3}(?![局台臺站厅廳部委办辦府署所院处處司省市县縣区區镇乡会心指总庁])[\u4e00-\u9fff]"
@@ -66,20 +69,28 @@ def _signed(info: Info, office: str) -> Info:
 
 def _references(root: Fields, own_sender: str) -> list[Reference]:
     """`sender,identifier,sent`, spaced apart. Real ones have spaces inside, or parts left out."""
-    text = re.sub(r" ?, ?", ",", " ".join(root.text("references").split()))
-    text = re.sub(r"(,\d{4}-\d\d-\d\d) (?=\d\d?:)", r"\1T", text)
-    text = re.sub(r"(T\d\d:\d\d:\d\d(?:Z|[+-]\d\d:\d\d)?)[,;]", r"\1 ", text)
-    if " " in own_sender:
-        text = text.replace(f"{own_sender},", ",")
+    text = re.sub(r" ?[,，] ?", ",", " ".join(root.text("references").split()))
+    *pieces, untimed = _CITED_TIME.split(text)
     found = []
-    for token in text.split():
-        parts = token.rstrip(",").split(",")
-        sent = common.optional_time(parts[-1]) if len(parts) > 2 or ":" in parts[-1] else None
-        if len(parts) > 2 or (sent and len(parts) == 2):
-            parts.pop()
-        if parts[-1]:
-            found.append(Reference(",".join(parts[:-1]) or own_sender, parts[-1], sent))
-    return found
+    for names, time in zip(pieces[::2], pieces[1::2], strict=True):
+        # A name may hold spaces, though CAP forbids it: the time shows where it ends.
+        whole = names.strip(" ,;")
+        *before, last = [whole] if whole.count(",") == 1 else _spaced(whole, own_sender) or [""]
+        found += [_reference(each, own_sender) for each in before]
+        found.append(replace(_reference(last, own_sender), sent=common.optional_time(time)))
+    found += [_reference(each, own_sender) for each in _spaced(untimed, own_sender)]
+    return [each for each in found if each.identifier]
+
+
+def _spaced(text: str, own_sender: str) -> list[str]:
+    return text.strip(" ,;").replace(f"{own_sender},", ",").split()
+
+
+def _reference(text: str, own_sender: str) -> Reference:
+    """`identifier`, or `sender,identifier` and perhaps a time that cannot be read."""
+    parts = text.rstrip(",").split(",")
+    sent = common.optional_time(parts.pop()) if len(parts) > 2 else None
+    return Reference(",".join(parts[:-1]) or own_sender, parts[-1], sent)
 
 
 def _info(fields: Fields) -> Info:
@@ -122,7 +133,7 @@ def _area(fields: Fields) -> Area:
     regions: list[str] = []
     others = []
     for pair, line in common.located_pairs(fields, "geocode"):
-        if _CHINESE_CODES.search(pair.name) or _looks_chinese(pair.value):
+        if _CHINESE_CODES.search(pair.name) or _looks_chinese(pair.value, fields.text("areaDesc")):
             regions += common.read_regions(fields, "geocode", pair.value, line)
         elif pair.value:
             others.append(pair)
@@ -137,7 +148,14 @@ def _area(fields: Fields) -> Area:
     )
 
 
-def _looks_chinese(code: str) -> bool:
-    """Twelve digits that begin with a county we know. Not 11 to 16: so do the German keys."""
+def _looks_chinese(code: str, described: str) -> bool:
+    """The code of a division that the area names, or twelve digits that begin with a county we know.
+
+    Not 11 to 16: so do the German keys.
+    """
     code = plain(code)
+    if re.fullmatch(r"[1-8][0-9]{5}([0-9]{3}){0,3}", code):
+        name = places.name(code[:6])
+        if name and name in described:
+            return True
     return bool(re.fullmatch(r"[2-8]\d{11}(\d{3})?", code)) and places.name(code[:6]) is not None

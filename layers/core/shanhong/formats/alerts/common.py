@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from datetime import datetime
 
-from shanhong.domain.alerts.message import Alert, Dialect, Info, MessageType, Pair, Reference, Scope
+from shanhong.domain.alerts.message import Alert, Area, Dialect, Info, MessageType, Pair, Reference, Scope
 from shanhong.domain.findings import quoted, repair
 from shanhong.domain.warnings import Kind, Level, Status
 from shanhong.formats.alerts.fields import Fields, prose, spellings
@@ -23,6 +23,7 @@ COLOURS = {
 
 _STATUSES = {status.value.title(): status for status in Status} | {"Excercise": Status.EXERCISE}
 _TYPES = {kind.value: kind for kind in MessageType} | {"Cancle": MessageType.CANCEL}
+_UNCLASSIFIED = ("", "none", "无", "public", "公开", "非密")
 _SCOPES = {scope.value: scope for scope in Scope}
 _URGENCIES = spellings("Immediate", "Expected", "Future", "Past", "Unknown")
 _CERTAINTIES = spellings("Observed", "Likely", "Possible", "Unlikely", "Unknown") | {"VeryLikely": "Likely"}
@@ -52,7 +53,7 @@ def read_envelope(root: Fields, dialect: Dialect, sender: str, sent_name: str = 
         status=root.choice("status", _STATUSES, Status.ACTUAL if dialect is Dialect.SZDB_128 else None),
         scope=root.choice("scope", _SCOPES, unstated_scope),
         dialect=dialect,
-        inner=plain(root.single("secClassification")).casefold() not in ("", "none", "无"),
+        inner=plain(root.single("secClassification")).casefold() not in _UNCLASSIFIED,
         origin=root.text("source"),
         note=root.text("note"),
         incidents=root.text("incidents"),
@@ -63,6 +64,7 @@ def read_envelope(root: Fields, dialect: Dialect, sender: str, sent_name: str = 
 
 def completed(alert: Alert, root: Fields, references: list[Reference], infos: list[Info]) -> Alert:
     """Add the parts, and apply the rules about which of them a message of its type needs."""
+    infos = _worded(alert, root, infos)
     alert = replace(alert, references=tuple(dict.fromkeys(references)), infos=tuple(infos))
     if len(alert.references) > MAX_REFERENCES or any(
         max(len(cited.sender), len(cited.identifier)) > MAX_NAME for cited in references
@@ -80,6 +82,24 @@ def completed(alert: Alert, root: Fields, references: list[Reference], infos: li
     if alert.type is not MessageType.ALERT and not references:
         _without_references(alert, root)
     return alert
+
+
+def _worded(alert: Alert, root: Fields, infos: list[Info]) -> list[Info]:
+    """A template's unfilled block holds back neither a Cancel nor the warning in the other blocks."""
+    worded: list[Info] = []
+    blank: list[Info] = []
+    for info in infos:
+        (worded if info.event or info.headline or info.description else blank).append(info)
+    covered = {replace(area, description="") for info in worded for area in info.areas} | {Area()}
+    lost = any(replace(area, description="") not in covered for info in blank for area in info.areas)
+    if alert.warns and blank and (lost or not worded):
+        root.refuse(
+            "missing",
+            "info 没有事件、标题和正文；请至少写明一项",
+            "info has no event, headline or description",
+            "info",
+        )
+    return worded
 
 
 def _without_references(alert: Alert, root: Fields) -> None:
@@ -128,12 +148,6 @@ def read_info(fields: Fields, event: str, level: Level, kind: Kind, language: st
         contact=fields.text("contact"),
         resources=read_resources(fields),
     )
-    if not (info.event or info.headline or info.description):
-        fields.refuse(
-            "missing",
-            "info 没有事件、标题和正文；请至少写明一项",
-            "info has no event, headline or description",
-        )
     if info.effective and info.expires and info.expires < info.effective:
         fields.note(
             "ends-before-start",

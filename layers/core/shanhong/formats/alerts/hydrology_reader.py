@@ -21,14 +21,17 @@ from shanhong.formats.alerts import common
 from shanhong.formats.alerts.fields import Fields
 from shanhong.formats.values import parse_decimal, parse_time, parse_whole
 
-MAX_RECORDS = 1000
+# Each new record is a warning of its own to write, and all must fit one run of the project function.
+MAX_RECORDS = 500
 
 _SENDER = "hydrology"
 
 
 def read_hydrology(root: Fields, dialect: Dialect) -> list[Alert]:
     """The good records. Each bad one leaves an error."""
-    records = [record for data in root.each("Data") for record in data.each("Record")]
+    listed = (each for data in root.elements("Data") for each in xml.children(data).get("record", ()))
+    # An empty one is a template's. One that has only attributes is reported, not skipped.
+    records = [Fields(each, root.findings) for each in listed if xml.text_of(each) or each.attrib]
     _check_count(len(records))
     alerts = []
     for number, record in enumerate(records, 1):
@@ -92,6 +95,8 @@ def _records(document: Any) -> list[Any]:
     for wrapper in ("all", "data", "record"):
         if isinstance(found, dict):
             found = next((value for name, value in found.items() if name.lower() == wrapper), found)
+    if found is None:  # How some servers write a list with nothing in it.
+        return []
     if isinstance(found, list):
         return found
     if isinstance(found, dict) and "wrinfoid" in map(str.lower, found):

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from shanhong.domain.findings import note, repair
+from shanhong.domain.findings import note, quoted, repair
 from shanhong.domain.warnings import Shape
 from shanhong.formats import xml
 from shanhong.formats.alerts.fields import Fields
-from shanhong.formats.values import BadValueError, parse_decimal, plain
+from shanhong.formats.values import BadValueError, plain
 from shanhong.places import boundaries
 
 Point = tuple[float, float]
@@ -16,6 +16,9 @@ _Form = Literal["polygon", "circle", "line", "points"]
 
 MAX_POINTS = 100_000
 _HALF_THE_EARTH_M = 20_038_000
+_NUMBER = re.compile(r"[+-]?(?:\d{1,15}(?:\.\d{0,80})?|\.\d{1,80})(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_UNITS_M = {"km": 1000, "公里": 1000, "千米": 1000, "m": 1, "米": 1}
+_RADIUS = re.compile(rf"(?P<number>\S{{1,100}}?) ?(?P<unit>{'|'.join(_UNITS_M)})?", re.IGNORECASE)
 _FORMS: dict[str, _Form] = {
     "polygon": "polygon",
     "circle": "circle",
@@ -61,6 +64,8 @@ class _Reader:
     def read(self, form: _Form, text: str) -> list[Shape]:
         spaced = " ".join(plain(text).replace(";", " ").split())
         tokens = re.sub(" ?, ?", ",", spaced).split()
+        if len(tokens) == 1:
+            tokens = _at_commas(form, tokens[0])
         if len(tokens) > MAX_POINTS:
             raise _bad(f"超过 {MAX_POINTS} 个点，请简化", f"more than {MAX_POINTS} points; simplify it")
         if form == "polygon" and ("(" in spaced or ")" in spaced):
@@ -99,9 +104,11 @@ class _Reader:
         return [ring for ring in rings if ring] or [[]]
 
     def _circle(self, tokens: list[str]) -> Shape:
-        if len(tokens) != 2:
+        stated = _RADIUS.fullmatch(" ".join(tokens[1:]))
+        if stated is None:
             raise _bad("应写成“纬度,经度 半径”", 'write it as "lat,lon radius"')
-        centre, radius = self._points(tokens[:1]), parse_decimal(tokens[1]) * self.notation.radius_unit_m
+        unit_m = _UNITS_M.get((stated["unit"] or "").lower(), self.notation.radius_unit_m)
+        centre, radius = self._points(tokens[:1]), _number(stated["number"]) * unit_m
         if not 0 <= radius <= _HALF_THE_EARTH_M:
             raise _bad("半径不合理，请核对单位", "the radius is impossible; check its unit")
         return self._shape("circle", centre, round(radius, 3)) if radius else self._shape("point", centre)
@@ -161,7 +168,22 @@ def _pair(token: str) -> Point:
         raise _bad(
             "坐标应写成“纬度,经度”，点与点用空格分隔", 'write points as "lat,lon", with spaces between'
         )
-    return parse_decimal(parts[0]), parse_decimal(parts[1])
+    return _number(parts[0]), _number(parts[1])
+
+
+def _at_commas(form: _Form, text: str) -> list[str]:
+    """Commas alone between the points, where they can be paired in only one way."""
+    numbers = text.strip(",").split(",")
+    pairs = [",".join(numbers[at : at + 2]) for at in range(0, len(numbers), 2)]
+    ring = form == "polygon" and len(pairs) > 3 and pairs[0] == pairs[-1]
+    return pairs if ring or (form == "circle" and len(numbers) == 3) else [text]
+
+
+def _number(text: str) -> float:
+    """As GIS programs print them: with an exponent, or with every digit of a double."""
+    if not _NUMBER.fullmatch(text):
+        raise _bad(f"{quoted(text)} 不是数字", f"{quoted(text)} is not a number")
+    return float(text)
 
 
 def _bad(chinese: str, english: str) -> BadValueError:
