@@ -211,6 +211,33 @@ def test_an_internal_cancel_ends_a_public_warning_without_its_words(stack, agenc
         assert (cancel.type, cancel.public, "内部原因" in repr(cancel)) == ("Cancel", True, False)
 
 
+def test_a_poller_hears_that_a_warning_went_internal_and_nothing_of_what_it_became(stack, agency):
+    def polled():
+        feed = stack.http.get("/feeds/cap.xml?region=4105&min_level=orange").text
+        (entry,) = feedparser.parse(feed).entries
+        body = stack.http.get(entry.link).raise_for_status().content
+        assert "内部" not in feed + body.decode()
+        return body, read_alerts(body).alerts[0]
+
+    follower, area = stack.key("agency", "44"), geocode("4105")
+    warning = issue(agency, cap(area=area))
+    first_body, first = polled()
+    inner = {"scope": "Restricted", "headline": "内部", "severity": "Extreme", "area": area + geocode("4106")}
+    for minute, name in enumerate("uv", 1):
+        send(agency, cap(name, "Update", ["a"], minute, **inner))
+    body, cancel = polled()
+    assert (cancel.type, cancel.sent, cancel.lead.level) == ("Cancel", wire.at(1), "orange")
+    assert [each.regions for each in cancel.areas] == [("410500000000000",)]
+    assert [each.identifier for each in cancel.references] == [first.identifier]
+    assert "not an all-clear" in cancel.note
+    assert warning["id"] not in stack.http.get("/feeds/cap.xml?region=4106").text
+    for path in (f"/feeds/qxt342/{warning['id']}.xml", f"/warnings/{warning['id']}"):
+        assert stack.http.get(path).status_code == 404
+    send(agency, cap("w", "Update", ["v"], 3, area=area))
+    followed = (each.replace(b"410500000000", b"440500000000") for each in (first_body, body, polled()[0]))
+    assert [issue(follower, each)["state"] for each in followed] == ["active", "closed", "active"]
+
+
 def test_no_phone_number_or_signer_appears_on_a_public_route(stack):
     key = stack.key("agency")
     warnings = [issue(key, qxt()), issue(key, szdb(text="请联系 13700000000 转移。"))]
@@ -304,8 +331,12 @@ def test_an_update_of_something_unseen_goes_out_as_a_first_message(stack, agency
     assert [exported(stack, warning, dialect).type for dialect in DIALECTS] == ["Alert"] * 3
 
 
-def test_a_sending_time_in_the_future_is_noted(agency):
-    assert codes(post(agency, cap(minute=600, status="Test"))) == ["sent-in-future"]
+def test_a_sending_time_in_the_future_is_noted_and_does_not_outrank_the_cancel(agency):
+    send(agency, cap())
+    ahead = post(agency, cap("u", "Update", ["a"], 600))
+    settle(agency, ahead)
+    assert codes(ahead) == ["sent-in-future"]
+    assert issue(agency, cap("c", "Cancel", ["a"], 2))["state"] == "closed"
 
 
 def test_a_dialect_whose_facts_are_missing_says_which(stack):

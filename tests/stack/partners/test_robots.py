@@ -2,13 +2,14 @@
 
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
 
 from shanhong import clock
-from shanhong.domain.announcements import event_for
+from shanhong.domain.announcements import Event, EventType, event_for
 from shanhong.domain.errors import InvalidError
 from shanhong.domain.subscriptions import Protocol
 from shanhong.domain.warnings import HazardWarning, Kind, Level, WarningFilter
@@ -16,7 +17,11 @@ from shanhong.formats.warning_json import event_json
 from shanhong.services.keys import FIRST_ADMIN
 from shanhong.services.partners import deliveries, robots, subscriptions
 from shanhong.store import topic
+from shanhong.store.collection import Key
+from shanhong.store.warnings import WARNINGS
 from tests.mocks.robots import Robots
+from tests.stack.test_alert_exchange import issue
+from tests.unit.alerts.wire import cap, geocode
 
 REGION = "350921000000000"
 
@@ -60,10 +65,13 @@ def announce(headline, level=Level.YELLOW, times=1):
         headline=headline,
         **fields,
     )
-    event = event_for(None, None, warning, now, timedelta(days=1))
-    tags = {name: [tag] if isinstance(tag, str) else tag for name, tag in topic.attributes(event).items()}
     for _ in range(times):
-        robots.announce(event_json(event), tags, now)
+        tell(event_for(None, None, warning, now, timedelta(days=1)))
+
+
+def tell(event):
+    tags = {name: [tag] if isinstance(tag, str) else tag for name, tag in topic.attributes(event).items()}
+    robots.announce(event_json(event), tags, clock.now())
 
 
 def later(time, **delta):
@@ -88,6 +96,29 @@ def test_a_storm_stays_inside_the_rate_limit_and_every_warning_is_told_once_the_
     assert said[18].startswith("【红色预警·发布】最急")
     assert [sum(text.count(f"第{number}号") for text in said) for number in range(50)] == [1] * 50
     assert chat.errors == []
+
+
+def test_a_public_group_hears_once_that_a_warning_went_internal_and_then_its_end(stack, chat, time):
+    key, area = stack.key("agency", "35"), geocode(REGION)
+    inner = {"scope": "Restricted", "headline": "内部", "severity": "Extreme", "area": area}
+    events = []
+    for news, body in (
+        ("issued", cap(area=area, headline="暴雨")),
+        ("updated", cap("u", "Update", ["a"], 1, **inner)),
+        ("updated", cap("v", "Update", ["u"], 2, **inner | {"severity": "Minor"})),
+        ("closed", cap("c", "Cancel", ["v"], 3)),
+        ("issued", cap("never-public", **inner)),
+    ):
+        stored = WARNINGS.get(Key(issue(key, body)["id"]))
+        # Under another id, or each would be replaced by what is stored now.
+        warning = replace(stored.warning, id=f"{stored.warning.id}-copy")
+        events.append(Event(EventType(news), warning, stored.heard, warning.updated_at))
+    robot = chat.join("wecom")
+    for event in events:
+        tell(event)
+    assert [text.splitlines()[0] for text in chat.said[robot.endpoint]] == [
+        f"【橙色预警·{news}】暴雨" for news in ("发布", "撤回（未解除）", "解除")
+    ]
 
 
 def test_an_event_that_sns_delivers_twice_is_told_once(chat):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import permutations
 
@@ -74,6 +75,48 @@ def test_an_update_sent_after_a_cancel_resumes_the_warning():
     assert outline([link("a", "Alert"), link("c", "Cancel", "a", 1), link("u", "Update", "c", 2)]) == [
         ("a", "acu")
     ]
+
+
+def arrived(minute, *fields):
+    return replace(link(*fields), received_at=at(minute))
+
+
+@pytest.mark.parametrize("ahead", [30, 8 * 60, 36 * 365 * 24 * 60], ids=["minutes", "a time zone", "years"])
+def test_a_cancel_ends_a_warning_whose_update_is_dated_in_the_future(ahead):
+    links = [
+        arrived(0, "a", "Alert"),
+        arrived(1, "u", "Update", "a", ahead),
+        arrived(2, "c", "Cancel", "a", 2),
+    ]
+    assert outline(links) == [("a", "auc")]
+
+
+def test_a_misdated_update_that_arrives_after_the_cancel_does_not_resume_the_warning():
+    links = [arrived(0, "a", "Alert"), arrived(2, "c", "Cancel", "a", 2), arrived(3, "u", "Update", "a", 480)]
+    assert outline(links) == [("a", "auc")]
+
+
+def test_a_misdated_update_beats_those_before_it_and_yields_to_those_after():
+    links = [
+        arrived(0, "a", "Alert"),
+        arrived(1, "u", "Update", "a", 1),
+        arrived(2, "v", "Update", "a", 482),
+        arrived(3, "w", "Update", "a", 3),
+    ]
+    assert (outline(links[:3]), outline(links)) == ([("a", "auv")], [("a", "auvw")])
+
+
+def test_a_clock_that_is_wrong_all_along_keeps_its_order_however_the_messages_arrive():
+    said = [("a", "Alert", "", 480), ("u", "Update", "a", 481), ("v", "Update", "a", 482)]
+    for order in permutations([*said, ("c", "Cancel", "a", 483)]):
+        assert outline([arrived(minute, *fields) for minute, fields in enumerate(order)]) == [("a", "auvc")]
+
+
+def test_an_alert_dated_in_the_wrong_year_expires_a_day_after_it_arrived():
+    (alert,) = read_alerts(cap(minute=600_000)).alerts
+    (chain,) = chains([Link.of(alert, "d", received_at=at(0))])
+    warning = fold("w", chain, alert, Extent(()), DAY, {})
+    assert (warning.starts_at, warning.updated_at, warning.expires_at) == (at(0), at(0), at(0) + DAY)
 
 
 def test_a_reference_matches_on_sender_as_well_as_identifier():

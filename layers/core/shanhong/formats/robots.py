@@ -15,10 +15,17 @@ from shanhong.domain.warnings import Level
 
 MAX_TEXT_BYTES = 2048  # WeCom's limit, and the lower of the two.
 KEYWORD = "预警"  # In every message, for DingTalk robots that are secured by a keyword.
+WITHDRAWN = "withdrawn"  # An event and a state that only a public group is told of.
 
 _Event = Mapping[str, Any]
 
-_NEWS = {"issued": "发布", "updated": "更新", "closed": "解除", "expired": "到期（未解除）"}
+_NEWS = {
+    "issued": "发布",
+    "updated": "更新",
+    "closed": "解除",
+    "expired": "到期（未解除）",
+    WITHDRAWN: "撤回（未解除）",
+}
 # WeCom reads <a href> and <@someone> even in plain text, and both read @ as a call for attention.
 _INERT = str.maketrans("<>@", "＜＞＠")
 _MINUTE = timedelta(minutes=1)
@@ -98,7 +105,7 @@ def _in_full(event: _Event, site: str) -> str:
     if warning["issuer"]:
         lines.append(f"发布单位：{_clip(warning['issuer'], 90)}")
     link = f"{site}/warnings/{quote(warning['id'])}"
-    if site and warning["public"] and len(link) <= 200:
+    if site and warning["public"] and event.get("has_page", True) and len(link) <= 200:
         lines.append(link)
     return "\n".join(filter(None, lines))
 

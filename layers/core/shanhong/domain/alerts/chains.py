@@ -8,12 +8,16 @@ keeps another source's Cancel, or a Test Cancel, away from a real warning.
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from shanhong.domain.alerts.message import Alert, MessageType, Reference
 from shanhong.domain.regions import NATION
 from shanhong.domain.warnings import Level, Status
+
+CLOCK_SLACK = timedelta(hours=1)
+# A wrong time zone is less than this. More is a wrong date, which would put the expiry off as far.
+_WRONG_DATE = timedelta(days=1)
 
 Name = tuple[str, str]
 """Sender and identifier: all that a reference is matched on."""
@@ -47,9 +51,17 @@ class Link:
     message_id: str = ""
     within: str = NATION
     """The region of the key that sent it."""
+    received_at: datetime | None = None
 
     @classmethod
-    def of(cls, alert: Alert, digest: str, message_id: str = "", within: str = NATION) -> "Link":
+    def of(
+        cls,
+        alert: Alert,
+        digest: str,
+        message_id: str = "",
+        within: str = NATION,
+        received_at: datetime | None = None,
+    ) -> "Link":
         lead = alert.lead
         return cls(
             sender=alert.sender,
@@ -66,7 +78,22 @@ class Link:
             ends_at=alert.ends_at,
             message_id=message_id,
             within=within,
+            received_at=received_at,
         )
+
+    @property
+    def written_by(self) -> datetime:
+        """Whatever it says, a message was written before it arrived."""
+        return min(self.sent, self.received_at or self.sent)
+
+    @property
+    def misdated(self) -> bool:
+        return self.sent - self.written_by > CLOCK_SLACK
+
+    @property
+    def at(self) -> datetime:
+        """The time that is shown for it, and that an assumed expiry counts from."""
+        return self.written_by if self.sent - self.written_by > _WRONG_DATE else self.sent
 
     @property
     def cancels(self) -> bool:
@@ -97,6 +124,14 @@ class Chain:
     def last(self) -> Link:
         return self.links[-1]
 
+    def while_public(self) -> "Chain | None":
+        """As it stood before an Update made it internal; None if that has not happened."""
+        worded = [place for place, link in enumerate(self.links) if not link.cancels]
+        public = [place for place in worded if self.links[place].public]
+        if not public or self.current.public:
+            return None
+        return replace(self, links=self.links[: worded[worded.index(public[-1]) + 1]])
+
     def restates(self, link: Link) -> bool:
         """Whether an earlier message, with other content, had this link's identifier."""
         earlier = self.links[: self.links.index(link)]
@@ -110,7 +145,8 @@ def chains(links: Iterable[Link]) -> list[Chain]:
     that names nothing known yet makes no warning.
     """
     unique = {link.digest: link for link in links if link.type not in _REPLIES}
-    ordered = sorted(unique.values(), key=_precedence)
+    everything = list(unique.values())
+    ordered = sorted(everything, key=lambda link: (_ranked_at(link, everything), _precedence(link)))
     by_name: dict[Name, list[Link]] = defaultdict(list)
     for link in ordered:
         by_name[name_of(link)].append(link)
@@ -125,6 +161,25 @@ def chains(links: Iterable[Link]) -> list[Chain]:
 _REPLIES = (MessageType.ACK, MessageType.ERROR)
 
 
+def _ranked_at(link: Link, links: list[Link]) -> datetime:
+    """When it was sent, unless that lies in the future and another message shows it up.
+
+    A clock that is wrong all along still gives the right order, so the date alone demotes nothing.
+    An ending is never demoted: that could bring a cancelled warning back.
+    """
+    if link.lifts or link.sent == link.written_by:
+        return link.sent
+    rivals = [other.written_by for other in links if _overrules(other, link)]
+    return min(link.written_by, *rivals) - timedelta.resolution if rivals else link.sent
+
+
+def _overrules(other: Link, ahead: Link) -> bool:
+    if other.sent >= ahead.sent or name_of(other) in ahead.cites:
+        return False
+    later, sounder = other.written_by > ahead.written_by, ahead.misdated and not other.misdated
+    return (later or sounder) if other.lifts else (later and sounder)
+
+
 def _precedence(link: Link) -> tuple[datetime, bool, bool, int, datetime, bool, str]:
     """Later wins. On a tie: the end, an Update, the higher level, the later end, the unpublished."""
     update = link.type is MessageType.UPDATE
@@ -135,6 +190,7 @@ def _precedence(link: Link) -> tuple[datetime, bool, bool, int, datetime, bool, 
 def _cited_first(ordered: list[Link], by_name: dict[Name, list[Link]]) -> Iterator[Link]:
     """By time, except that a message follows those it cites, even if the sender's clock slipped."""
     entered: set[str] = set()
+    places = {link.digest: place for place, link in enumerate(ordered)}
     pending = [(link, False) for link in reversed(ordered)]
     while pending:
         link, ready = pending.pop()
@@ -144,7 +200,7 @@ def _cited_first(ordered: list[Link], by_name: dict[Name, list[Link]]) -> Iterat
             entered.add(link.digest)
             pending.append((link, True))
             cited = [other for name in link.cites for other in by_name.get(name, ())]
-            pending += [(other, False) for other in sorted(cited, key=_precedence, reverse=True)]
+            pending += [(other, False) for other in sorted(cited, key=lambda each: -places[each.digest])]
 
 
 def _groups(links: list[Link], by_name: dict[Name, list[Link]]) -> list[set[Name]]:

@@ -29,7 +29,7 @@ def fold(
     info = alert.lead
     if info is None:
         raise ValueError("an Alert or an Update has an info block")
-    starts_at = info.effective or info.onset or alert.sent
+    starts_at = info.effective or info.onset or chain.current.at
     last = chain.last
     areas = (
         area.description
@@ -42,7 +42,7 @@ def fold(
         kind=info.kind,
         level=info.level,
         public=alert.public,
-        public_since=next(link.sent for link in chain.links if link.public) if alert.public else None,
+        public_since=next(link.at for link in chain.links if link.public) if alert.public else None,
         status=alert.status,
         regions=extent.regions,
         shapes=extent.shapes,
@@ -54,10 +54,10 @@ def fold(
         area=_cut("、".join(dict.fromkeys(filter(None, areas))), _MOST_TITLE),
         web=info.web if info.web.lower().startswith(("http://", "https://")) and len(info.web) < 2000 else "",
         starts_at=starts_at,
-        updated_at=max(link.sent for link in chain.links),
-        expires_at=alert.ends_at or _assumed_end(alert.sent, starts_at, lifetime),
+        updated_at=max(link.at for link in chain.links),
+        expires_at=alert.ends_at or _assumed_end(chain.current.at, starts_at, lifetime),
         expiry_assumed=alert.ends_at is None,
-        closed_at=last.sent if last.lifts else None,
+        closed_at=last.at if last.lifts else None,
         version=len(chain.links),
         details=details,
         history=tuple(_step(link, chain) for link in (chain.links[0], *chain.links[1:][1 - _MOST_STEPS :])),
@@ -72,7 +72,7 @@ def _assumed_end(sent: datetime, starts_at: datetime, lifetime: timedelta) -> da
 def _step(link: Link, chain: Chain) -> Step:
     details = {"identifier": link.identifier, "message_id": link.message_id, "digest": link.digest}
     return Step(
-        at=link.sent,
+        at=link.at,
         level=chain.current.level if link.cancels else link.level,
         headline=link.headline,
         description=link.summary,

@@ -19,6 +19,18 @@ class Issue:
     step: Step
     superseded: bool = False
 
+    @property
+    def withdrawn(self) -> bool:
+        """Only a county's warning gives way to another. An alert is superseded by going internal."""
+        return self.superseded and "digest" in self.step.details
+
+    @property
+    def prefix(self) -> str:
+        """For a headline, which must not read as an all-clear unless it is one."""
+        if self.superseded:
+            return "已撤回：" if self.withdrawn else "已由新预警取代："
+        return "解除：" if self.step.closed else ""
+
 
 def issues_of(warning: HazardWarning) -> list[Issue]:
     """Oldest first. An identifier depends on what was said, so a late message renumbers nothing."""
@@ -32,7 +44,9 @@ def issues_of(warning: HazardWarning) -> list[Issue]:
         issues.append(Issue(f"{mark}-{seen[mark]}", kind if issues else MessageType.ALERT, step))
     if warning.superseded_at and not warning.closed_at:
         ending = replace(steps[-1], at=max(warning.superseded_at, steps[-1].at), closed=True)
-        issues.append(Issue(f"{warning.id}-superseded", MessageType.CANCEL, ending, superseded=True))
+        # An alert can be withdrawn, published again, and withdrawn again.
+        ended = issues[-1].identifier if "digest" in ending.details else warning.id
+        issues.append(Issue(f"{ended}-superseded", MessageType.CANCEL, ending, superseded=True))
     return issues
 
 

@@ -32,12 +32,11 @@ def write_cap_feed(
 
 def _entry(element: Element, warning: HazardWarning, site: str, sender: str) -> None:
     entry, issue = entry_of(warning), issues_of(warning)[-1]
-    ended = "已由新预警取代：" if issue.superseded else "解除：" if issue.step.closed else ""
     # Pollers skip an address that they have fetched, so each version has its own. It is the id too,
     # which is where feedparser looks when no link is HTML.
     address = f"{site}{entry.cap_path}?v={issue.identifier}.{int(warning.expires_at.timestamp())}"
     _atom(element, "id", address)
-    _atom(element, "title", ended + entry.headline, type="text")
+    _atom(element, "title", issue.prefix + entry.headline, type="text")
     _atom(element, "updated", iso(issue.step.at))
     _atom(element, "link", rel="alternate", type="application/cap+xml", href=address)
     for name, value in (

@@ -12,8 +12,9 @@ from shanhong.domain.alerts import hazards
 from shanhong.domain.alerts.disclosure import for_the_public
 from shanhong.domain.alerts.issues import Issue, issues_of
 from shanhong.domain.alerts.message import Alert, Area, Dialect, Info, MessageType, Pair, Reference
+from shanhong.domain.alerts.withdrawal import as_the_public_knows
 from shanhong.domain.errors import NotFoundError
-from shanhong.domain.warnings import HazardWarning, Level, Status
+from shanhong.domain.warnings import HazardWarning, Level
 from shanhong.formats.alerts import names
 from shanhong.formats.alerts.building import Rendition, with_wording
 from shanhong.formats.alerts.cap_writer import token, write_cap
@@ -25,14 +26,15 @@ from shanhong.store import aws
 
 _KEY_CACHE_SECONDS = 300
 _SUPERSEDED = "已由新的预警取代，并非解除 / superseded by a later warning; this is not an all-clear"
+_WITHDRAWN = "已撤回公开发布，并非解除 / withdrawn from publication; this is not an all-clear"
 
 
-def public_warning(warning_id: str) -> HazardWarning:
+def public_warning(warning_id: str, *, or_withdrawn: bool = False) -> HazardWarning:
     """One answer for a warning that is internal and for one that does not exist."""
     warning = listings.get(warning_id)
-    if warning is None or not warning.public or warning.status is not Status.ACTUAL:
-        raise NotFoundError("没有这条公开预警", "there is no such public warning")
-    return warning
+    if warning and (warning.public or or_withdrawn) and (known := as_the_public_knows(warning)):
+        return known
+    raise NotFoundError("没有这条公开预警", "there is no such public warning")
 
 
 def cap_sender() -> str:
@@ -50,7 +52,9 @@ def as_cap(warning: HazardWarning, site: str) -> Rendition:
         alert,
         identifier=issue.identifier,
         sender=sender,
+        sent=issue.step.at,
         type=issue.type,
+        note=_WITHDRAWN if issue.withdrawn else alert.note,
         references=tuple(Reference(sender, each.identifier, each.step.at) for each in earlier),
         incidents=warning.id,
         codes=(),  # They claim a national profile, whose rules the hub's copy does not promise.
@@ -111,6 +115,9 @@ def _said(warning: HazardWarning, issue: Issue, site: str) -> Alert:
     if not issue.step.public:  # An internal Cancel: the end is public, its wording is not.
         return Alert(issue.identifier, cap_sender(), issue.step.at, MessageType.CANCEL)
     alert = store.kept(digest)
+    if issue.withdrawn:
+        infos = (replace(info, headline=issue.prefix + info.headline, resources=()) for info in alert.infos)
+        alert = replace(alert, infos=tuple(infos))
     if alert.resources and digest == warning.details["digest"]:
         alert = _with_links(alert, digest, f"{site}/feeds/attachments/{warning.id}")
     return for_the_public(alert)
@@ -131,13 +138,12 @@ def _from_county(warning: HazardWarning, issue: Issue, site: str) -> Alert:
     step, region = issue.step, warning.regions[0]
     level = warning.level if step.level is Level.UNKNOWN else step.level
     grade = step.grade or warning.grade
-    ended = "已由新预警取代：" if issue.superseded else "解除：" if step.closed else ""
     response = {Level.RED: ("Evacuate",), Level.ORANGE: ("Prepare",)}.get(level, ("Monitor",))
     info = Info(
         event="山洪灾害",
         level=level,
         kind=warning.kind,
-        headline=ended + step.headline,
+        headline=issue.prefix + step.headline,
         description=_SUPERSEDED if issue.superseded else step.description or step.headline,
         instruction="" if step.closed else "\n".join(advice(warning.kind, warning.hazard, level)),
         event_codes=(Pair(hazards.NATIONAL_SCHEME, "11A51"),),

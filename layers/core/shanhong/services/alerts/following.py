@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from shanhong import settings
+from shanhong.domain.alerts.withdrawal import as_the_public_knows
 from shanhong.domain.warnings import HazardWarning, State, WarningFilter
 from shanhong.services import listings
 from shanhong.store import partitions
@@ -29,7 +30,7 @@ _snapshots: dict[tuple[str, str], _Snapshot] = {}
 
 
 def current(wanted: WarningFilter, now: datetime) -> list[HazardWarning]:
-    """Public ones, the latest change first. While nothing changes this costs one call."""
+    """Public and withdrawn ones, the latest change first. While nothing changes this costs one call."""
     listed = (each for each in _recent(wanted.region, now) if each.state(now) is not State.EXPIRED)
     return sorted(
         (each for each in listed if _followed(each, wanted)),
@@ -51,8 +52,8 @@ def _recent(region: str, now: datetime) -> list[HazardWarning]:
     key = (settings.current().endpoint + settings.current().records_table, region)
     snapshot, moment = _snapshots.pop(key, None), time.monotonic()
     if snapshot is None or snapshot.revisions != revisions or moment - snapshot.taken > _TRUSTED_SECONDS:
-        found = listings.in_force(WarningFilter(region, public_only=True), now - ENDINGS_KEPT)
-        snapshot = _Snapshot(revisions, moment, list(found))
+        found = listings.in_force(WarningFilter(region), now - ENDINGS_KEPT)
+        snapshot = _Snapshot(revisions, moment, list(filter(None, map(as_the_public_knows, found))))
     _snapshots[key] = snapshot
     for oldest in list(_snapshots)[:-_MOST_SNAPSHOTS]:
         _snapshots.pop(oldest, None)

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import replace
-from datetime import timedelta
 
 from shanhong.domain import regions
+from shanhong.domain.alerts.chains import CLOCK_SLACK
 from shanhong.domain.alerts.message import Alert
 from shanhong.domain.errors import ForbiddenError
 from shanhong.domain.findings import Finding, UnreadableError, error, note, quoted
@@ -14,8 +14,6 @@ from shanhong.formats import xml
 from shanhong.formats.alerts.alert_json import file_name
 from shanhong.formats.alerts.reading import SIGNATURE, Reading, read_alerts, read_tree
 from shanhong.services.alerts import placing
-
-_CLOCK_SLACK = timedelta(hours=1)
 
 
 def read(submission: Submission) -> Parsed[Reading]:
@@ -34,7 +32,7 @@ def read(submission: Submission) -> Parsed[Reading]:
             findings += notes
     if len(alerts) == 1 and (given := submission.params.get("filename")):
         findings += _file_name(given, alerts[0])
-    if ahead := [alert for alert in alerts if alert.sent > submission.received_at + _CLOCK_SLACK]:
+    if ahead := [alert for alert in alerts if alert.sent > submission.received_at + CLOCK_SLACK]:
         findings.append(_from_the_future(ahead[0]))
     codes = [code for alert in alerts for area in alert.areas for code in area.regions]
     return Parsed(
@@ -50,8 +48,8 @@ def read(submission: Submission) -> Parsed[Reading]:
 def _from_the_future(alert: Alert) -> Finding:
     return note(
         "sent-in-future",
-        f"发布时间 {iso(alert.sent)} 晚于当前时间，会压过之后按时发出的消息；请校准时钟",
-        f"it is dated {iso(alert.sent)}, in the future, and outranks later messages; set the clock",
+        f"发布时间 {iso(alert.sent)} 晚于当前时间；请校准时钟",
+        f"it is dated {iso(alert.sent)}, which is in the future; set the clock",
     )
 
 

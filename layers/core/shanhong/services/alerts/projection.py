@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from threading import Lock
 
+from shanhong.domain.alerts import withdrawal
 from shanhong.domain.alerts.chains import Chain, Link, chains, key_of, name_of
 from shanhong.domain.alerts.folding import fold
 from shanhong.domain.alerts.message import Alert, Dialect
@@ -30,14 +31,14 @@ def project(reading: Reading, projection: Projection) -> None:
     }
     if len(alerts) > 1:
         _drop_unchanged(alerts, projection)
-    # Each takes half a dozen round trips, and a feed's first poll can hold a thousand.
+    # Each takes half a dozen round trips, and a feed's first poll can hold hundreds.
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         list(pool.map(partial(_apply, projection), alerts, alerts.values()))
 
 
 def _apply(projection: Projection, digest: str, alert: Alert) -> None:
     sender = projection.message.sender
-    link = Link.of(alert, digest, projection.message.id, sender.region)
+    link = Link.of(alert, digest, projection.message.id, sender.region, projection.message.received_at)
     store.keep(digest, alert)
     store.file(sender.name, alert.status, link)
     _settle(link, alert, projection)
@@ -99,4 +100,7 @@ def _warning(chain: Chain, alert: Alert, projection: Projection) -> HazardWarnin
     details = {"source": source, "digest": chain.current.digest, "alert": alert_details(alert)}
     if stated != extent.regions:
         details[STATED_REGIONS] = list(stated)
+    if public := chain.while_public():
+        last = _warning(public, store.kept(public.current.digest), projection)
+        details[withdrawal.LAST_PUBLIC] = withdrawal.facts_of(last, chain.links[len(public.links)].at)
     return fold(key_of(source, alert.status, chain.root), chain, alert, extent, projection.lifetime, details)

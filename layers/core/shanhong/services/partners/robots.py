@@ -12,10 +12,12 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from shanhong import clock, settings
+from shanhong.domain.alerts import withdrawal
 from shanhong.domain.errors import ConflictError, TooManyRequestsError
 from shanhong.domain.robots import GIVE_UP_AFTER, Pace
 from shanhong.domain.subscriptions import Delivery, Subscription
 from shanhong.formats import robots as wire
+from shanhong.formats.warning_json import warning_json
 from shanhong.services.partners.latest import latest
 from shanhong.store import subscribers, webhook
 from shanhong.store import subscriptions as store
@@ -29,7 +31,7 @@ _REST_AFTER_SILENCE = timedelta(seconds=30)
 def announce(event: dict[str, Any], tags: Mapping[str, list[str]], now: datetime) -> None:
     """`tags` are the SNS message attributes, so a robot hears exactly what a queue with its filter would."""
     listening = [robot for robot in store.robots() if subscribers.matches(robot.filter, tags)]
-    listening = [robot for robot in listening if _may_hear(robot, event)]
+    listening = [robot for robot in listening if _as_told(robot, event)]
     for robot in listening:
         queue(robot, [event], now)
     _flush_all(listening)
@@ -76,8 +78,24 @@ def trouble(subscription_id: str) -> str:
     return pace.trouble if pace else ""
 
 
-def _may_hear(robot: Subscription, event: Mapping[str, Any]) -> bool:
-    return bool(event["warning"]["public"]) or not robot.filter.public_only
+def _as_told(robot: Subscription, event: dict[str, Any]) -> dict[str, Any] | None:
+    """Of a warning that went internal, a public group hears that it is withdrawn, and that it is lifted."""
+    warning = event["warning"]
+    if warning["public"] or not robot.filter.public_only:
+        return event
+    if (facts := warning["details"].get(withdrawal.LAST_PUBLIC)) is None:
+        return None
+    known = withdrawal.from_facts(warning["id"], facts)
+    if not known.concerns(robot.filter.region):
+        return None
+    news = "closed" if warning["state"] == "closed" else wire.WITHDRAWN
+    return {
+        "event_id": f"{known.id}-{known.version}-{news}",  # The same for each internal Update: told once.
+        "event": news,
+        "at": event["at"],
+        "has_page": False,
+        "warning": warning_json(known, clock.now(), keyed=False) | {"state": news},
+    }
 
 
 def _flush_all(robots: list[Subscription]) -> None:
@@ -100,7 +118,8 @@ def _send_waiting(robot: Subscription, pace: Pace) -> None:
     now = clock.now()
     waiting = list(store.WAITING.query(robot.id))
     current = latest([delivery.event for delivery in waiting], now)
-    news = [event for event in current if event["event_id"] not in pace.told and _may_hear(robot, event)]
+    told = {each["event_id"]: each for event in current if (each := _as_told(robot, event))}
+    news = [event for event_id, event in told.items() if event_id not in pace.told]
     news.sort(key=wire.priority)
     if not news:
         store.WAITING.delete_many(map(store.delivery_key, waiting))

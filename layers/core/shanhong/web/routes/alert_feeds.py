@@ -54,7 +54,7 @@ def cap_feed(request: Request, wanted: PublicFilters, now: Now) -> Response:
 @_open("/cap/{warning_id}.xml", _CAP)
 def cap_message(request: Request, warning_id: str) -> Response:
     """A public warning's latest message as CAP 1.2, also after it ended. Signed if the hub has a key."""
-    body = export.as_cap(export.public_warning(warning_id), base_url(request)).body
+    body = export.as_cap(export.public_warning(warning_id, or_withdrawn=True), base_url(request)).body
     return open_data.answer(
         request, body, lambda: export.signed_if_configured(body), f"{_CAP}; charset=utf-8"
     )
