@@ -150,3 +150,9 @@ def test_a_stray_line_is_no_station_and_a_name_is_one_line():
     parsed = read("ST_STBPRP_B", 'STCD,STNM\nA,"甲村\n二组"\n```')
     assert [file.site.name for file in parsed.content.files] == ["甲村 二组"]
     assert [code for code, _ in problems(parsed)] == ["bad-code"]
+
+
+def test_a_flow_marked_missing_is_named_and_the_level_beside_it_is_kept():
+    parsed = read("ST_RIVER_R", "STCD,TM,Z,Q\n1,2026-07-18 06:00,112.5,-999")
+    assert [(reading.item, reading.value) for reading in parsed.content.readings] == [("水位", 112.5)]
+    assert problems(parsed) == [("out-of-range", 2)]

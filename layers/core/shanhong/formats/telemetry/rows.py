@@ -31,12 +31,14 @@ class StationRow:
     line: int
     cells: dict[str, Any]
 
-    def reading(self, item: str, quantity: Quantity, value: float, minutes: int = 0) -> Reading:
+    def reading(self, item: str, quantity: Quantity, value: float, minutes: int = 0) -> Reading | Finding:
         if value in _NO_READING:
-            raise self.refusal(
+            # A station with no flow meter may write this on every row; its levels are still needed.
+            return error(
                 "out-of-range",
                 f"{item} {value:g} 是缺测标记，请留空",
                 f"{value:g} marks a missing {quantity}; leave it empty",
+                self.line,
             )
         at = self.cells["TM"].replace(microsecond=0)
         return Reading(
