@@ -7,12 +7,13 @@ import pytest
 
 from shanhong import clock
 from shanhong.duty.services import schedule
+from shanhong.duty.store.collections import TEXTS
 from tests.harness import county, users
-from tests.harness.duty import LEADER, MOBILES, OFFICER
+from tests.harness.duty import LEADER, MOBILES, OFFICER, Room
 
 
-def run(room, minutes):
-    return schedule.run(clock.now() + timedelta(minutes=minutes), room.code)
+def run(room, minutes, **limit):
+    return schedule.run(clock.now() + timedelta(minutes=minutes), room.code, **limit)
 
 
 def in_an_hour(room, to, **more):
@@ -169,5 +170,35 @@ def test_a_failure_in_reading_warnings_holds_back_no_text_and_is_raised(
         return gateway.received
 
     in_an_hour(room.staff(), LEADER)
-    monkeypatch.setattr(schedule.watch, "red_warnings", unavailable)
+    monkeypatch.setattr(schedule.escalation, "unanswered", unavailable)
     assert [each["to"] for each in eventually(attempt)] == [MOBILES[LEADER]]
+
+
+def test_calls_that_hang_hold_back_no_scheduled_text(room, gateway, warned, monkeypatch, eventually):
+    in_an_hour(room, "14000000003")
+    eventually(lambda: [t for t in TEXTS.due(clock.now() + timedelta(hours=2)) if t.office == room.code])
+    heard_meanwhile = []
+    monkeypatch.setattr(
+        schedule.escalation, "call", lambda *_: heard_meanwhile.extend(eventually(lambda: gateway.received))
+    )
+    run(room, 61)
+    assert [each["to"] for each in heard_meanwhile] == ["14000000003"]
+
+
+def test_a_run_out_of_time_says_so_and_the_next_calls_the_longest_waiting_office_first(
+    stack, room, gateway, warned, monkeypatch
+):
+    townships = [Room(stack, f"{room.region}100"), Room(stack, f"{room.region}100201")]
+    for township, minutes in zip(townships, (40, 20), strict=True):
+        township.call("PATCH", "/settings", json={"officer_minutes": minutes})
+    assert run(room, 0)["offices"] == 3
+    with pytest.raises(ExceptionGroup) as overrun:
+        run(room, 45, seconds=0)
+    assert [str(each) for each in overrun.value.exceptions] == ["3 of 3 calls wait for the next minute"]
+    assert gateway.received == []
+
+    called = []
+    monkeypatch.setattr(schedule, "_CALLS_AT_ONCE", 1)
+    monkeypatch.setattr(schedule.escalation, "call", lambda due, _: called.append(due.alarmed.office.region))
+    run(room, 46)
+    assert called == [townships[1].code, room.code, townships[0].code]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from shanhong.duty.domain.offices import Office
 from shanhong.duty.domain.roster import Shift
@@ -29,14 +29,18 @@ class Escalation:
     calls: tuple[Call, ...] = ()
 
 
-def stage_due(escalation: Escalation, office: Office, now: datetime) -> Stage | None:
+class Step(NamedTuple):
+    stage: Stage
+    at: datetime
+
+
+def next_stage(escalation: Escalation, office: Office) -> Step | None:
+    """Who is called next, and from when. After the leader there is nobody."""
     if not escalation.calls:
-        return (
-            "officers" if now >= escalation.noticed_at + timedelta(minutes=office.officer_minutes) else None
-        )
+        return Step("officers", escalation.noticed_at + timedelta(minutes=office.officer_minutes))
     last = escalation.calls[-1]
-    if last.stage == "officers" and now >= last.at + timedelta(minutes=office.leader_minutes):
-        return "leader"
+    if last.stage == "officers":
+        return Step("leader", last.at + timedelta(minutes=office.leader_minutes))
     return None
 
 

@@ -14,7 +14,7 @@ from shanhong.duty.domain.callers import Caller
 from shanhong.duty.domain.ids import digest
 from shanhong.duty.domain.reports import Report
 from shanhong.duty.domain.roster import week_of
-from shanhong.duty.services import directory, offices, reports, roster, trail, watch
+from shanhong.duty.services import directory, escalation, offices, reports, roster, trail, watch
 from shanhong.duty.web import views
 from shanhong.duty.web.phone.screen import Field, OnScreen, phone_router
 from shanhong.services import acknowledgements
@@ -90,7 +90,7 @@ def warnings(screen: OnScreen) -> Response:
 @router.get("/warnings/{warning_id}")
 def warning(screen: OnScreen, warning_id: str) -> Response:
     watched = watch.one(screen.caller, warning_id)
-    calls = watch.calls_about(screen.caller.office, watched.warning)
+    calls = escalation.calls_about(screen.caller.office, watched.warning)
     return screen.render(
         "warning",
         "预警详情",
