@@ -97,7 +97,10 @@ def test_reports_are_found_by_word_number_or_instructing_leader_and_only_inside_
         [],
     )
     other = Room(stack)
-    other.call("GET", f"/reports/{dam['id']}", 404)
+    other.call("GET", f"/reports/{dam['id']}", 403)
+    other.call("POST", f"/reports/{dam['id']}/publish", 403)
+    other.call("DELETE", f"/reports/{dam['id']}", 403)
+    other.call("DELETE", f"/devices/{room.officer.username}", 403)
     other.call("GET", "/reports", 403, params={"region": room.region})
 
 

@@ -97,8 +97,8 @@ def test_a_draft_changed_after_the_terminal_fetched_it_is_merged_and_must_be_rea
     assert service.issueZbyqDraft("", draft["id"]) is True
 
 
-def test_another_regions_key_finds_no_such_report(stack, room):
-    with pytest.raises(Fault, match="no such report"):
+def test_another_regions_key_is_refused_the_report(stack, room):
+    with pytest.raises(Fault, match="outside your region"):
         client(stack, "ZBYQService", token=Room(stack).admin.token).service.getZbyqDetail(
             room.draft()["id"], ""
         )

@@ -10,7 +10,7 @@ from shanhong.domain.times import BEIJING
 from shanhong.duty.domain import contacts, reports, roster, texts
 from shanhong.duty.domain.contacts import Person
 from shanhong.duty.domain.merge import compare, merge
-from shanhong.duty.domain.offices import Notice
+from shanhong.duty.domain.offices import Notice, Release
 from shanhong.duty.domain.reports import Action, Instruction, Report, State, Wording
 
 NOW = datetime(2026, 7, 18, 3, 0, tzinfo=BEIJING)
@@ -156,3 +156,11 @@ def test_a_cell_of_several_numbers_dials_each_with_its_extension():
 )
 def test_a_notice_reaches_the_user_whom_the_roster_names_with_or_without_brackets(entry, name, meant):
     assert Notice("610100000000000", "1", NOW, "", "/m", (entry,)).is_for(name) is meant
+
+
+@pytest.mark.parametrize(
+    ("installed", "offered"),
+    [("1.9-beta", True), ("", True), ("V1.10 (34)", False), ("2.0.0.release", False)],
+)
+def test_a_terminal_is_offered_a_release_by_the_numbers_in_its_version(installed, offered):
+    assert Release("1.10.0", "https://example.org/duty.apk").is_newer_than(installed) is offered

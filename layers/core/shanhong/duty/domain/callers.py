@@ -33,11 +33,14 @@ class Caller:
     ip: str = ""
 
     def __post_init__(self) -> None:
-        if not self.covers(self.office):
-            raise ForbiddenError(f"{self.office} 不在您的辖区之内", f"{self.office} is outside your region")
+        self.require_region(self.office)
 
     def covers(self, region: str) -> bool:
         return regions.contains(self.region, region)
+
+    def require_region(self, region: str) -> None:
+        if not self.covers(region):
+            raise ForbiddenError(f"{region} 不在您的辖区之内", f"{region} is outside your region")
 
     def can(self, *rights: str) -> bool:
         return not self.rights.isdisjoint(rights)

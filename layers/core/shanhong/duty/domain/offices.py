@@ -1,5 +1,6 @@
 """What each duty room settles for itself."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -55,7 +56,9 @@ class Release:
     url: str
 
     def is_newer_than(self, version: str) -> bool:
-        return version_numbers(self.version) > version_numbers(version)
+        """A terminal words its own version as it likes, and one that gives none is offered the release."""
+        numbers = re.search(r"\d+(\.\d+)*", version[:40], re.ASCII)
+        return numbers is None or version_numbers(self.version) > version_numbers(numbers[0])
 
 
 def version_numbers(version: str) -> tuple[int, ...]:

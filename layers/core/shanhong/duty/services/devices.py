@@ -74,6 +74,7 @@ def _sign_out(admin: Caller, username: str) -> None:
 def _administered(caller: Caller, username: str) -> str:
     caller.require(Right.ADMINISTER)
     user = accounts.get(username)
-    if user is None or not caller.covers(user.region):
-        raise NotFoundError("辖区内没有这个用户", "no such user in your region")
+    if user is None:
+        raise NotFoundError("没有这个用户", "no such user")
+    caller.require_region(user.region)
     return user.username

@@ -70,7 +70,7 @@ def statistics(caller: Caller, month: str = "") -> Statistics:
         month,
         reports.of_office(caller.office, since, until),
         list(roster.between(caller.office, first, last).values()),
-        [text for text in TEXTS.within(caller.office, since, until) if text.office == caller.office],
+        list(TEXTS.within(caller.office, since, until, label=lambda label: label == caller.office)),
     )
 
 

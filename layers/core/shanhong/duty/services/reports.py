@@ -49,15 +49,18 @@ def find(caller: Caller, search: Search, limit: int, cursor: str | None = None) 
         since=search.since,
         until=search.until,
         label=lambda label: label == caller.office if search.own_office else label != store.REMOVED,
-        where=(lambda report: reports.matches(report, search.words)) if search.words.strip() else None,
+        # The index may still carry the label of a report that has just been removed.
+        where=lambda report: not report.removed and reports.matches(report, search.words),
     )
 
 
 def of_office(office: str, since: datetime | None = None, until: datetime | None = None) -> list[Report]:
     found = (
-        report for shelf in (store.DRAFTS, store.ISSUED) for report in shelf.within(office, since, until)
+        report
+        for shelf in (store.DRAFTS, store.ISSUED)
+        for report in shelf.within(office, since, until, label=lambda label: label == office)
     )
-    return sorted((r for r in found if r.office == office and not r.removed), key=lambda r: r.created_at)
+    return sorted((report for report in found if not report.removed), key=lambda report: report.created_at)
 
 
 def get(caller: Caller, report_id: int) -> Report:
@@ -178,8 +181,9 @@ def withdraw_instruction(caller: Caller, report_id: int, instruction_id: str) ->
 
 
 def _within_reach(caller: Caller, report: Report | None) -> Report:
-    if report is None or report.removed or not caller.covers(report.office):
-        raise NotFoundError("没有这份要情", "no such report in your region")
+    if report is None or report.removed:
+        raise NotFoundError("没有这份要情", "no such report")
+    caller.require_region(report.office)
     return report
 
 

@@ -38,8 +38,9 @@ def from_warning(caller: Caller, warning_id: str) -> Report:
 
 def from_bulletin(caller: Caller, bulletin_id: str) -> Report:
     bulletin = bulletins.BULLETINS.get(bulletins.key_of(bulletin_id))
-    if bulletin is None or not caller.covers(bulletin.region):
-        raise NotFoundError("没有这期快报", "no such flash report in your region")
+    if bulletin is None:
+        raise NotFoundError("没有这期快报", "no such flash report")
+    caller.require_region(bulletin.region)
     wording = {
         "title": f"{bulletin.title[:150]}（据快报{bulletin.issue}）",
         "content": _fitted(bulletin.text or bulletin.title),
