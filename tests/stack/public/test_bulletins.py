@@ -8,8 +8,10 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from shanhong.domain.access import Principal, Role
-from shanhong.services.bulletins import register
+from shanhong import clock
+from shanhong.domain.access import OFFLINE, Principal, Role
+from shanhong.domain.errors import InvalidError
+from shanhong.services.bulletins import facts, register
 from tests.harness.county import ago, message, post, processed, storm, warning
 from tests.harness.users import make_user, signed_in
 
@@ -165,8 +167,20 @@ def test_a_report_is_read_inside_ones_region_and_made_only_with_the_right(stack,
 
 @pytest.mark.parametrize(
     ("body", "named"),
-    [({"region": "5"}, "region"), ({"from": "soon"}, "from"), ({"from": "2020-01-01"}, "31")],
+    [({"region": "5"}, "region"), ({"from": "soon"}, "from"), ({"from": "2099-01-01"}, "later than")],
 )
 def test_a_bad_request_names_its_cause(stack, body, named):
     answer = stack.admin.post("/v1/bulletins", json={"region": COUNTY} | body)
     assert answer.status_code == 400 and named in answer.json()["detail"]
+
+
+def test_a_report_on_a_whole_season_has_its_figures_and_says_that_the_rain_is_left_out(stack, county):
+    made = create(stack.admin, **{"from": ago(days=200).isoformat()})
+    texts = {section["key"]: section["text"] for section in made["sections"]}
+    assert "倒塌房屋28间" in texts["damage"] and "未能自动汇总" in texts["water"]
+
+
+def test_a_period_with_too_many_warnings_is_refused_rather_than_counted_short(county, monkeypatch):
+    monkeypatch.setattr(facts, "MOST_WARNINGS", 1)
+    with pytest.raises(InvalidError, match="more than 1 warnings"):
+        register.create(OFFLINE, COUNTY.ljust(15, "0"), clock.now())

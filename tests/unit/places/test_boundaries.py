@@ -47,3 +47,12 @@ def test_a_self_crossing_polygon_is_still_matched():
 def test_a_shape_over_a_whole_province_collapses_to_it():
     collapsed = boundaries.collapse(boundaries.touching(box(*boundaries.bounds("43"))))
     assert [code for code in collapsed if code.startswith("43")] == ["430000000000000"]
+
+
+def test_many_outlines_at_once_are_each_the_divisions_own_or_its_nearest_ancestors():
+    found = boundaries.features(["430923000000000", "430922000000000", "430999000000000", "990000000000000"])
+    assert {code[:6]: each["properties"]["name"] for code, each in found.items()} == {
+        "430923": "安化县",
+        "430922": "桃江县",
+        "430999": "益阳市",
+    }

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 from zipfile import ZipFile
 
+import msgspec
+
 from shanhong.places import table
 
 if TYPE_CHECKING:
@@ -44,7 +46,7 @@ class _Atlas:
             self.families.setdefault(entry.parent, []).append(code)
 
     def family(self, parent: str) -> GeoJson:
-        collection: GeoJson = json.loads(self._zip.read(f"{parent}.json"))
+        collection: GeoJson = msgspec.json.decode(self._zip.read(f"{parent}.json"))
         return collection
 
 
@@ -70,11 +72,8 @@ def children(code: str) -> GeoJson:
     atlas, code = _atlas(), code.ljust(15, "0")
     if code in atlas.families:
         return atlas.family(code)
-    if members := set(table.children(code)):  # a nominal tier, such as 市辖区
-        features = [found for member in sorted(members) if (found := feature(member))]
-    else:
-        features = [found] if (found := feature(code)) else []
-    return {"type": "FeatureCollection", "features": features}
+    members = sorted(set(table.children(code)))  # of a nominal tier, such as 市辖区
+    return {"type": "FeatureCollection", "features": list(features(members or [code]).values())}
 
 
 def _mapped(code: str) -> str | None:
@@ -84,11 +83,19 @@ def _mapped(code: str) -> str | None:
 
 def feature(code: str) -> GeoJson | None:
     """The division's own outline, or that of its nearest ancestor on the map."""
-    atlas, mapped = _atlas(), _mapped(code)
-    if mapped is None:
-        return None
-    siblings: list[GeoJson] = atlas.family(atlas.entries[mapped].parent)["features"]
-    return next(sibling for sibling in siblings if sibling["properties"]["code"] == mapped)
+    return features([code]).get(code)
+
+
+def features(codes: Iterable[str]) -> dict[str, GeoJson]:
+    """`feature` for each code that has one. Neighbours share a file, which is unpacked once."""
+    atlas = _atlas()
+    mapped = {code: nearest for code in codes if (nearest := _mapped(code))}
+    unpacked = {
+        member["properties"]["code"]: member
+        for parent in {atlas.entries[nearest].parent for nearest in mapped.values()}
+        for member in atlas.family(parent)["features"]
+    }
+    return {code: unpacked[nearest] for code, nearest in mapped.items()}
 
 
 def bounds(code: str) -> Box | None:

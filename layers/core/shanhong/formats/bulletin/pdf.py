@@ -6,7 +6,7 @@ from io import BytesIO
 from typing import Any
 from xml.sax.saxutils import escape
 
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -48,12 +48,13 @@ _GRID = (
 
 
 @cache
-def _register_font() -> None:
+def _prepare() -> None:
+    rl_config.useA85 = False  # it makes pictures a quarter larger, and is done in Python
     pdfmetrics.registerFont(TTFont(_FONT, font.PATH))
 
 
 def write(bulletin: Bulletin) -> bytes:
-    _register_font()
+    _prepare()
     file, margin = BytesIO(), (A4[0] - _WIDTH) / 2 - _FRAME_PADDING
     document = platypus.SimpleDocTemplate(
         file,

@@ -53,14 +53,15 @@ def _warning_map(region: str, levels: Mapping[str, Level]) -> Picture | None:
     pen, project = ImageDraw.Draw(image), _projection(box)
     for feature in base["features"]:
         _fill(pen, feature, project, _LAND)
+    outlines = boundaries.features(levels)
     for code, level in sorted(levels.items(), key=lambda pair: pair[1].rank):
-        warned = boundaries.feature(code)
+        warned = outlines.get(code)
         # A county that the map lacks would otherwise colour its whole city.
         if warned and (warned["properties"]["code"] == code or not regions.is_county_or_below(code)):
             _fill(pen, warned, project, _FILLS[level])
     borders = [ring for feature in base["features"] for ring in _shells(feature)]
     for line in borders + base.get("lines", {}).get("coordinates", []):
-        pen.line([project(point) for point in line], _GREY, 2, "curve")
+        pen.line([project(point) for point in line], _GREY, 2)
     _label(pen, base["features"], project)
     _legend(pen, [level for level in _FILLS if level in levels.values()])
     return _picture("预警分布图（各地在统计时段内的最高级别）", image)

@@ -90,10 +90,11 @@ def _add_table(document: Document, table: Table) -> None:
     grid.autofit = False
     for column, share in zip(grid.columns, table.widths, strict=True):
         column.width = Mm(_TEXT_MM * share / sum(table.widths))
-    style = document.styles["No Spacing"]
+    # By id: given a style, python-docx searches all the others, and would do so for every cell.
+    style = document.styles["No Spacing"].style_id
     for row in (table.header, *table.rows):
         for cell, text in zip(grid.add_row().cells, row, strict=True):
             paragraph = cell.paragraphs[0]
-            paragraph.style, paragraph.alignment = style, _CENTRE
+            paragraph._p.style, paragraph.alignment = style, _CENTRE
             paragraph.add_run(text).bold = row is table.header
     grid.rows[0]._tr.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))

@@ -1,8 +1,10 @@
 """What the hub knows about a region and period, gathered for a flash report."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import islice
 
 from shanhong.domain.errors import InvalidError
 from shanhong.domain.records import Response
@@ -11,6 +13,9 @@ from shanhong.domain.warnings import HazardWarning, Level, Status, WarningFilter
 from shanhong.services import listings, summaries
 from shanhong.services.county import queries
 from shanhong.services.water.digest import Digest, digest
+
+# The request has 29 seconds.
+MOST_WARNINGS = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,20 +33,21 @@ class Facts:
 
 
 def gather(region: str, start: datetime, end: datetime, now: datetime) -> Facts:
-    warnings = [
-        replace(warning, level=peak(warning, start, end))
-        for warning in listings.in_force(WarningFilter(region), start, end)
-        if warning.status is Status.ACTUAL and warning.ends_at >= start
-    ]
+    # For the nation each of these asks every partition, so the time is spent waiting.
+    with ThreadPoolExecutor() as pool:
+        warnings = pool.submit(_warnings, region, start, end)
+        summary = pool.submit(summaries.summary, region, now, start, end)
+        responses = pool.submit(lambda: sorted(_responses(region, start, end), key=lambda r: r.starts_at))
+        water = pool.submit(_water, region, start, end)
     return Facts(
         region=region,
         start=start,
         end=end,
         now=now,
-        summary=summaries.summary(region, now, start, end),
-        warnings=sorted(warnings, key=lambda each: (-each.level.rank, each.starts_at, each.id)),
-        responses=sorted(_responses(region, start, end), key=lambda each: each.starts_at),
-        water=_water(region, start, end),
+        summary=summary.result(),
+        warnings=warnings.result(),
+        responses=responses.result(),
+        water=water.result(),
     )
 
 
@@ -53,6 +59,21 @@ def peak(warning: HazardWarning, start: datetime, end: datetime) -> Level:
     return max(
         (step.level for step in (*opening, *during)), key=lambda level: level.rank, default=warning.level
     )
+
+
+def _warnings(region: str, start: datetime, end: datetime) -> list[HazardWarning]:
+    found = list(islice(listings.in_force(WarningFilter(region), start, end), MOST_WARNINGS + 1))
+    if len(found) > MOST_WARNINGS:
+        raise InvalidError(
+            f"该时段的预警超过 {MOST_WARNINGS} 条，请缩短时段或缩小区域",
+            f"more than {MOST_WARNINGS} warnings in this period; choose a shorter one or a smaller region",
+        )
+    peaked = (
+        replace(warning, level=peak(warning, start, end))
+        for warning in found
+        if warning.status is Status.ACTUAL and warning.ends_at >= start
+    )
+    return sorted(peaked, key=lambda each: (-each.level.rank, each.starts_at, each.id))
 
 
 def _water(region: str, start: datetime, end: datetime) -> Digest:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from shanhong import places
 from shanhong.domain import regions
@@ -17,8 +17,6 @@ from shanhong.store import bulletins as store
 from shanhong.store.bulletins import BULLETINS
 from shanhong.store.collection import Page, retrying
 
-LONGEST_PERIOD = timedelta(days=31)
-
 
 def create(
     author: Principal, region: str, now: datetime, start: datetime | None = None, end: datetime | None = None
@@ -29,11 +27,8 @@ def create(
     author.require_region(region)
     end = end or now
     start = start or end - DEFAULT_PERIOD
-    if not timedelta(0) < end - start <= LONGEST_PERIOD:
-        raise InvalidError(
-            f"结束时间应晚于开始时间，且相隔不超过 {LONGEST_PERIOD.days} 天",
-            f"`to` must be later than `from`, by at most {LONGEST_PERIOD.days} days",
-        )
+    if end <= start:
+        raise InvalidError("结束时间应晚于开始时间", "`to` (by default now) must be later than `from`")
     known = facts.gather(region, start, end, now)
     name = places.name(region) or wording.place(region)
     year = in_beijing(now).year

@@ -74,7 +74,7 @@ def _whole(bulletin: Bulletin) -> dict[str, Any]:
 def create_bulletin(
     wanted: NewBulletin, editor: Editor, now: Now, request: Request, response: Response
 ) -> dict[str, Any]:
-    """Draft the next numbered report on a region, for a period of up to 31 days."""
+    """Draft the next numbered report on a region and period."""
     region = parsed("region", wanted.region, parse_region) if wanted.region else editor.region
     period = time_range(wanted.start, wanted.end)
     bulletin = register.create(editor, region, now, period.since, period.until)
