@@ -1,12 +1,17 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 
 from shanhong import clock
 from shanhong.domain.errors import UnauthenticatedError
+from shanhong.domain.users import MAX_ATTEMPTS, Attempts
 from shanhong.services.users import accounts, sessions, signin
+from shanhong.store.collection import Key
+from shanhong.store.users import ATTEMPTS
 from tests.harness.users import make_user, signed_in
 
 WRONG = "not-the-right-password"
@@ -188,3 +193,32 @@ def test_the_audit_log_has_who_made_a_user_and_each_sign_in(stack, city_admin, e
     entries = eventually(logged)
     assert {entry["ip"] for entry in entries} == {"127.0.0.1"}
     assert WRONG not in str(entries)
+
+
+def test_a_right_password_waits_for_five_others_still_being_judged_and_is_not_locked_out(stack, monkeypatch):
+    account, now = make_user(stack), clock.now()
+    ATTEMPTS.put(Attempts(account.username, MAX_ATTEMPTS, now))
+    one_proves_right = SimpleNamespace(
+        monotonic=lambda: 0, sleep=lambda _: ATTEMPTS.delete(Key(account.username))
+    )
+    monkeypatch.setattr(signin, "time", one_proves_right)
+    assert signin.check_password(account.username, account.password, now).username == account.username
+
+
+def test_an_admin_cannot_shut_themselves_out_through_their_own_role(stack):
+    region = stack.key("admin", "5118")
+    role = region.post("/v1/roles", json={"name": f"管理{uuid4().hex[:6]}", "rights": ["administer"]}).json()
+    holder = signed_in(stack, make_user(stack, role["id"], "5118"))
+    stripped = {"name": role["name"], "rights": ["draft"]}
+    assert holder.put(f"/v1/roles/{role['id']}", json=stripped).status_code == 409
+    assert region.put(f"/v1/roles/{role['id']}", json=stripped).status_code == 200
+    assert holder.get("/v1/users").status_code == 403
+
+
+def test_signing_in_over_another_users_session_ends_it(stack):
+    browser, relief = signed_in(stack, make_user(stack)), make_user(stack)
+    earlier = browser.cookies["shanhong_session"]
+    token = re.search(r'name="csrf" value="([^"]+)"', browser.get("/console/login").text)[1]
+    form = {"username": relief.username, "password": relief.password, "csrf": token}
+    assert browser.post("/console/login", data=form).status_code == 303
+    assert sessions.resume(earlier, clock.now()) is None

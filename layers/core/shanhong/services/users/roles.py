@@ -38,6 +38,12 @@ def change(
     admin: Principal, role_id: str, name: str, rights: Iterable[Right], now: datetime, ip: str = ""
 ) -> UserRole:
     role = replace(_editable(admin, role_id), name=name, rights=frozenset(rights))
+    own = ACCOUNTS.get(Key(ALL, admin.username))
+    if own and own.role == role.id and not own.user(role).can(Right.ADMINISTER):
+        raise ConflictError(
+            "这是您自己的角色，不能去掉其中的系统管理权限；请由另一位管理员操作",
+            "this is your own role, and you cannot demote yourself; ask another administrator",
+        )
     return _save(admin, role, "修改角色", now, ip)
 
 

@@ -1,9 +1,10 @@
 """Checking a password, with lock-out."""
 
 import math
+import time
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from shanhong.domain import users
 from shanhong.domain.errors import InvalidError, UnauthenticatedError
@@ -14,14 +15,15 @@ from shanhong.services.users.sessions import SignedIn
 from shanhong.store.collection import Key
 from shanhong.store.users import ACCOUNTS, ALL, ATTEMPTS
 
+_BEING_JUDGED = timedelta(seconds=2)
+
 
 def check_password(username: str, password: str, now: datetime, ip: str = "") -> User:
     """Raises `UnauthenticatedError`, in the same words whether or not the user exists."""
     username = users.fold_username(username)
     if not users.is_username(username) or len(password) > users.MAX_PASSWORD:
         raise _wrong()
-    # Counted before it is judged, so that guesses sent all at once get no more tries than one by one.
-    attempts = ATTEMPTS.update(Key(username), lambda earlier: _count(username, earlier, now))
+    attempts = _counted(username, now)
     account = accounts.stored(username)
     if not passwords.matches(account.password_hash if account else None, password) or account is None:
         if account:
@@ -66,6 +68,23 @@ def change_password(user: User, current: str, new: str, now: datetime, ip: str =
 def locked(usernames: Iterable[str], now: datetime) -> set[str]:
     found = ATTEMPTS.get_many(Key(username) for username in usernames)
     return {attempts.username for attempts in found.values() if attempts.locked(now)}
+
+
+def _counted(username: str, now: datetime) -> Attempts:
+    """A try is counted before it is judged, so guesses sent all at once get no more than one by one.
+
+    A SOAP terminal sends its password with every call, and may make many at once. So a lock only moments
+    old is waited on: the tries that made it may still prove right, and lift it.
+    """
+    give_up = time.monotonic() + _BEING_JUDGED.total_seconds()
+    while True:
+        try:
+            return ATTEMPTS.update(Key(username), lambda earlier: _count(username, earlier, now))
+        except UnauthenticatedError:
+            held = ATTEMPTS.get(Key(username))
+            if time.monotonic() > give_up or (held and now - held.last_at > _BEING_JUDGED):
+                raise
+        time.sleep(0.2)
 
 
 def _count(username: str, earlier: Attempts | None, now: datetime) -> Attempts:

@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 from shanhong import clock
 from shanhong.domain.errors import ForbiddenError, UnauthenticatedError
 from shanhong.domain.users import MIN_PASSWORD
-from shanhong.services.users import accounts, roles, signin
+from shanhong.services.users import accounts, roles, sessions, signin
 from shanhong.web.access import PUBLIC
 from shanhong.web.links import base_url
 from shanhong.web.shell import cookies, templating
@@ -57,6 +57,9 @@ def sign_in(
         return _form(request, refusal.status, back=next, username=username[:32], error=refusal.chinese)
     path = next if _CONSOLE_PATH.fullmatch(next) else "/console"
     response = RedirectResponse(templating.link(request, path), 303)
+    # Overwriting the cookie alone would leave the last shift's session good for anyone who had copied it.
+    if earlier := request.cookies.get(cookies.SESSION_COOKIE):
+        sessions.end(earlier)
     cookies.set_session(request, response, token)
     return response
 
