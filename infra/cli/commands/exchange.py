@@ -91,8 +91,8 @@ def _export(args: argparse.Namespace) -> None:
         files.private_key(args.key.read_bytes(), _passphrase()),
         files.public_key(args.other.read_bytes()),
     )
-    target.connect(args)
-    bundle = exchange.collect(region, since, clock.now())
+    with target.connected(args):
+        bundle = exchange.collect(region, since, clock.now())
     args.file.write_bytes(files.seal(exchange.encode(bundle), own, other))
     print(f"Wrote {args.file}: {bundle.contents}, for the key {files.fingerprint(other)}.")
 
@@ -115,8 +115,8 @@ def _import(args: argparse.Namespace) -> None:
         flush=True,
     )
     if not args.check:
-        target.connect(args)
-        counts = exchange.apply(bundle, clock.now())
+        with target.connected(args):
+            counts = exchange.apply(bundle, clock.now())
         print(f"{counts['new']} new, {counts['changed']} changed, {counts['unchanged']} unchanged.")
 
 

@@ -1,38 +1,13 @@
-from datetime import timedelta
 from urllib.parse import urljoin
 
-import feedparser
-import httpx
 import pytest
-from lxml import etree
 
-from shanhong import clock
-from shanhong.domain.warnings import HazardWarning, Kind, Level
-from shanhong.store.warnings import LISTINGS
 from tests.harness.county import ago, message, send, warning
+from tests.harness.feeds import listed, titles
 
 FEEDS = ["hydrology.xml", "hydrology.json", "rss.xml", "atom.xml", "warnings.geojson"]
 COUNTY = "530124"
 AWKWARD = "<script>x</script> & ]]> 致电13800138000"
-
-
-def titles(name, answer):
-    assert answer.status_code == 200, answer.text
-    if name == "hydrology.xml":
-        return etree.fromstring(answer.content).xpath("Data/Record/WRTitle/text()")
-    if name == "hydrology.json":
-        return [record["WRTitle"] for record in answer.json()["Data"]]
-    if name == "warnings.geojson":
-        return [feature["properties"]["headline"] for feature in answer.json()["features"]]
-    parsed = feedparser.parse(
-        answer.content, response_headers={"content-type": answer.headers["content-type"]}
-    )
-    assert not parsed.bozo, parsed.bozo_exception
-    return [entry.title for entry in parsed.entries]
-
-
-def listed(stack, name, **params):
-    return titles(name, stack.http.get(f"/feeds/{name}", params=params))
 
 
 @pytest.fixture(scope="module")
@@ -113,34 +88,3 @@ def test_a_warning_gets_a_new_number_when_raised_and_leaves_when_closed(stack, e
     assert before == after == []
     assert (issued["WRLevel"], raised["WRLevel"]) == ("橙色", "红色")
     assert issued["WRInfoID"] != raised["WRInfoID"] and issued["Url"] == raised["Url"]
-
-
-def test_5000_warnings_are_listed_whole_even_past_lambdas_limit(new_stack, monkeypatch):
-    stack, now = new_stack(), clock.now()
-    for name, value in stack.env.items():
-        monkeypatch.setenv(name, value)
-    LISTINGS.put_many(
-        HazardWarning(
-            id=f"many-{number}",
-            kind=Kind.FLASH_FLOOD,
-            level=Level.ORANGE,
-            public=True,
-            regions=(f"5301{number % 50 + 10}100{number // 50 + 100}000",),
-            headline=f"虚构村{number}",
-            description="虚构的雨情。" * 30,
-            starts_at=now,
-            updated_at=now,
-            expires_at=now + timedelta(days=1),
-        )
-        for number in range(5000)
-    )
-    expected = {f"虚构村{number}" for number in range(5000)}
-    for name in ("hydrology.xml", "hydrology.json", "warnings.geojson"):
-        assert set(listed(stack, name)) == expected
-    for name in ("rss.xml", "atom.xml"):
-        root = etree.fromstring(stack.http.get(f"/feeds/{name}").content)
-        assert {item.findtext("{*}title") for item in root.iter("item", "{*}entry")} == expected
-
-    moved = stack.http.get("/feeds/hydrology.xml", headers={"Accept-Encoding": "identity"})
-    assert moved.status_code == 307 and moved.headers["location"].startswith(stack.aws_url)
-    assert set(titles("hydrology.xml", httpx.get(moved.headers["location"], trust_env=False))) == expected
