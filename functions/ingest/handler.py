@@ -8,7 +8,7 @@ from shanhong.triggers.gateway import receive
 from shanhong.triggers.observability import logger, metrics
 
 
-@logger.inject_lambda_context(clear_state=True)
+@logger.inject_lambda_context
 @metrics.log_metrics
 def handler(event: dict[str, Any], context: LambdaContext) -> object:
     return receive(event)

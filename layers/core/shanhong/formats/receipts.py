@@ -1,10 +1,10 @@
 """Receipts, log entries and errors on the wire."""
 
 import json
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any, NamedTuple
 
+import msgspec
 from lxml import etree
 
 from shanhong.domain.messages import Message, Receipt
@@ -21,7 +21,8 @@ class Answer(NamedTuple):
 
 
 def receipt_json(receipt: Receipt) -> dict[str, Any]:
-    return asdict(receipt) | {"status": receipt.status.value}
+    shown: dict[str, Any] = msgspec.to_builtins(receipt)
+    return shown
 
 
 def message_json(message: Message) -> dict[str, Any]:

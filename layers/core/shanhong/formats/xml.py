@@ -18,7 +18,7 @@ MAX_ELEMENTS = 100_000
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>", re.IGNORECASE)
 _PROLOG = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_TOO_DEEP = "boolean(" + "/*" * (MAX_DEPTH + 1) + ")"
+_is_too_deep = etree.XPath("boolean(" + "/*" * (MAX_DEPTH + 1) + ")", regexp=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +50,7 @@ def _tree(text: str) -> Element:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as failure:
         raise UnreadableError(_malformed(failure)) from None
-    if root.xpath(_TOO_DEEP):
+    if _is_too_deep(root):
         raise UnreadableError(_too_deep(None))
     return root
 
@@ -140,17 +140,20 @@ def name_of(element: Element) -> str:
 def children(element: Element) -> dict[str, list[Element]]:
     """Child elements by folded name, so that prefix, letter case and order do not matter."""
     found: dict[str, list[Element]] = {}
-    for child in element.iterchildren(etree.Element):
-        name = folded(child.tag)  # type: ignore[arg-type]
-        if name in found:
-            found[name].append(child)
-        else:
-            found[name] = [child]
+    for child in element[:]:
+        if isinstance(tag := child.tag, str):
+            found.setdefault(folded(tag), []).append(child)
     return found
 
 
 def attributes(element: Element) -> dict[str, str]:
     return {folded(name): value.strip() for name, value in element.items()}
+
+
+def attribute(element: Element, name: str) -> str:
+    """One attribute, in any letter case; empty if it is absent."""
+    value = element.get(name)
+    return attributes(element).get(name.lower(), "") if value is None else value.strip()
 
 
 def text_of(element: Element) -> str:

@@ -51,7 +51,7 @@ def notice_calls(region: str, now: datetime) -> list[Call]:
             source=Source.NOTICE,
             id=notice.id,
             level=notice.level,
-            headline=f"{notice.station_name}超{notice.grade}，县级未报预警",
+            headline=f"{notice.station_name}超{notice.grade}，县级未报该级预警",
             region=notice.region,
             starts_at=notice.first_at,
             station=notice.station,

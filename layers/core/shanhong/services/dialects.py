@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,11 @@ from shanhong.domain.messages import Parsed, Submission
 
 if TYPE_CHECKING:
     from shanhong.services.projection import Projection
+
+
+@cache
+def _load(name: str) -> Any:
+    return resolve_name(f"shanhong.services.{name}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,15 +30,15 @@ class Dialect:
     def admit(self, submission: Submission) -> Parsed[Any]:
         parsed = self.read(submission)
         if self.gate and submission.sender is not OFFLINE:
-            parsed = resolve_name(f"shanhong.services.{self.gate}")(submission, parsed)
+            parsed = _load(self.gate)(submission, parsed)
         return parsed
 
     def read(self, submission: Submission) -> Parsed[Any]:
-        reader: Callable[[Submission], Parsed[Any]] = resolve_name(f"shanhong.services.{self.reader}")
+        reader: Callable[[Submission], Parsed[Any]] = _load(self.reader)
         return reader(submission)
 
     def project(self, content: Any, projection: "Projection") -> None:
-        resolve_name(f"shanhong.services.{self.projector}")(content, projection)
+        _load(self.projector)(content, projection)
 
 
 DIALECTS = {

@@ -27,7 +27,7 @@ def judge(submission: Submission) -> Message:
         receipt=Receipt(message_id, parsed.outcome, parsed.format, parsed.records, _capped(parsed.findings)),
         route=submission.route,
         params=params,
-        sender=replace(sender, grants=(), rights=frozenset()),
+        sender=replace(sender, grants=(), rights=frozenset()) if sender.grants or sender.rights else sender,
         region=parsed.region if parsed.region and sender.covers(parsed.region) else sender.region,
         received_at=submission.received_at,
         sent_at=parsed.sent_at,

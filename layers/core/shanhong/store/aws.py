@@ -7,6 +7,9 @@ from typing import Any
 
 import botocore.session
 from botocore.config import Config
+from botocore.handlers import add_expect_header
+
+from shanhong import __version__
 
 READ_TIMEOUT = 8
 
@@ -32,8 +35,13 @@ def _client(service: str, endpoint: str) -> Any:
         signature_version="s3v4" if service == "s3" else None,
         # A browser cannot follow the redirect that a presigned URL on S3's global host may answer with.
         s3={"addressing_style": "path" if endpoint else "virtual"},
-        parameter_validation=service != "dynamodb",
+        # botocore otherwise checks each call's arguments, and builds its user agent twice for each.
+        parameter_validation=service not in ("dynamodb", "s3"),
+        user_agent=f"shanhong/{__version__}",
         max_pool_connections=32,
         tcp_keepalive=True,
     )
-    return _session(endpoint).create_client(service, config=config)
+    made = _session(endpoint).create_client(service, config=config)
+    # "Expect: 100-continue" spends a round trip asking leave to send a few kilobytes.
+    made.meta.events.unregister("before-call.s3", add_expect_header)
+    return made

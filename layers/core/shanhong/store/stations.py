@@ -55,6 +55,8 @@ def note_heard(codes_and_scopes: set[tuple[str, str]]) -> None:
             for code, scope in unknown
         )
         unknown -= {(file.code, file.scope) for file in _FILES.get_many(keys).values()}
+    # Before as well as after: a retry would find the codes known, and never mark the change.
+    _mark_changed(scope for _, scope in unknown)
     _FILES.put_many(StationFile(*pair) for pair in unknown)
     _mark_changed(scope for _, scope in unknown)
 

@@ -21,6 +21,7 @@ _COUNTED = {Outcome.REJECTED: "ReportsRejected", Outcome.DUPLICATE: "ReportsRepe
 
 
 def receive(event: dict[str, Any]) -> dict[str, Any]:
+    logger.set_correlation_id(None)
     try:
         return _respond(_submit(event))
     except HubError as failure:

@@ -94,7 +94,7 @@ class TimeRange:
     until: datetime | None
 
 
-def _moment(text: str, *, end: bool = False) -> datetime:
+def moment_in_url(text: str, *, end: bool = False) -> datetime:
     # In a URL, the + of an offset that nobody escaped arrives as a space.
     text = re.sub(r"(?<=:\d\d)(\.\d+)? (?=\d\d:?\d\d$)", r"\1+", text.strip())
     try:
@@ -104,8 +104,8 @@ def _moment(text: str, *, end: bool = False) -> datetime:
 
 
 def time_range(start: str | None, end: str | None) -> TimeRange:
-    since = parsed("from", start, _moment) if start else None
-    until = parsed("to", end, lambda text: _moment(text, end=True)) if end else None
+    since = parsed("from", start, moment_in_url) if start else None
+    until = parsed("to", end, lambda text: moment_in_url(text, end=True)) if end else None
     if since and until and until < since:
         raise InvalidError("to 早于 from；请对调", "`to` is before `from`; swap them")
     return TimeRange(since, until)

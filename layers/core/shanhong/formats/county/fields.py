@@ -34,6 +34,7 @@ class Context:
     received_at: datetime
     findings: list[Finding]
     reporter: str = regions.NATION
+    measured: dict[tuple[tuple[str, str], ...], tuple[str, str, int, bool]] = field(default_factory=dict)
     _times: dict[str, datetime] = field(default_factory=dict)
     _past: set[str] = field(default_factory=set)
     _said: set[str] = field(default_factory=set)
@@ -63,6 +64,11 @@ class Context:
             )
         self._past.add(text)
         return moment
+
+    def past_second(self, text: str) -> datetime:
+        """For a time that is part of a record's identity: the standard keeps those to the second."""
+        moment = self.past_time(text)
+        return moment.replace(microsecond=0) if moment.microsecond else moment
 
     def period_end(self, text: str) -> datetime:
         # A row that ends in a mistyped year would count in every summary until then.
@@ -112,6 +118,8 @@ def convert(name: str, text: str, parse: Callable[[str], T], element: xml.Elemen
 
 
 def station_code(text: str) -> str:
+    if len(text) == 8 and text.isascii() and text.isdigit():
+        return text
     code = values.plain(text).upper()
     if len(code) > 16 or not code.replace("-", "").replace("_", "").isalnum():
         raise BadValueError(
@@ -132,15 +140,24 @@ def _numbers(text: str) -> tuple[int, ...]:
 class Fields:
     """Each method takes its elements out; `finish` tells the sender of any that nobody took."""
 
-    __slots__ = ("_found", "context", "element")
+    __slots__ = ("_first", "_further", "context", "element")
 
     def __init__(self, element: xml.Element, context: Context) -> None:
         self.element = element
         self.context = context
-        self._found = xml.children(element)
+        # Most of ingest's own time is spent here, and few names occur twice: so no list for each.
+        self._first: dict[str, xml.Element] = {}
+        self._further: dict[str, list[xml.Element]] = {}
+        for child in element[:]:
+            if (
+                isinstance(tag := child.tag, str)
+                and self._first.setdefault(name := xml.folded(tag), child) is not child
+            ):
+                self._further.setdefault(name, []).append(child)
 
     def elements(self, name: str) -> list[xml.Element]:
-        return self._found.pop(name.lower(), [])
+        first = self._first.pop(key := name.lower(), None)
+        return [] if first is None else [first, *self._further.get(key, ())]
 
     def required(self, name: str, parse: Callable[[str], T]) -> T:
         text, element = self._single(name)
@@ -151,9 +168,7 @@ class Fields:
         return convert(name, text, parse, element) if text and text.lower() != "null" else None
 
     def start(self, name: str) -> datetime:
-        """A start is part of a record's identity, and the standard keeps times to the second."""
-        moment = self.required(name, self.context.past_time)
-        return moment.replace(microsecond=0) if moment.microsecond else moment
+        return self.required(name, self.context.past_second)
 
     def optional_time(self, name: str) -> datetime | None:
         text, element = self._single(name)
@@ -204,8 +219,7 @@ class Fields:
         return text
 
     def finish(self, *, holds_records: bool = False) -> None:
-        for elements in self._found.values():
-            element = elements[0]
+        for element in self._first.values():
             name = quoted(str(element.tag).rpartition("}")[2])
             # An unknown element with elements inside may be a misspelt record, which must not vanish quietly.
             make = error if holds_records and xml.children(element) else note
@@ -219,18 +233,17 @@ class Fields:
             )
 
     def _single(self, name: str) -> tuple[str, xml.Element]:
-        elements = self._found.pop(name.lower(), None)
-        if elements is None:
+        first = self._first.pop(key := name.lower(), None)
+        if first is None:
             return "", self.element
-        first = elements[0]
         text = xml.text_of(first) if len(first) else (first.text or "").strip()
-        if len(elements) > 1 and any(xml.text_of(other) != text for other in elements[1:]):
+        if key in self._further and any(xml.text_of(other) != text for other in self._further[key]):
             raise UnreadableError(
                 error(
                     "repeated",
                     f"{name} 出现多次且取值不同；每条记录只填一次",
                     f"{name} is given more than once, with different values; give it once in a record",
-                    elements[1].sourceline,
+                    self._further[key][0].sourceline,
                 )
             )
         return text, first

@@ -86,7 +86,7 @@ class _Walk:
             2: bool(warnings),
             3: self.has_alarms,
             4: bool(stations),
-            5: self._collect(top.elements("MessageInfo"), records.text, report.texts),
+            5: self._collect(top.elements("MessageInfo"), records.text_sent, report.texts),
             6: self._collect(top.elements("Response_R"), records.response, report.responses),
             7: self._collect(top.elements("RespFeedback_R"), records.feedback, report.feedback),
             8: self._collect(top.elements("Disaster_Statistics_R"), records.damage, report.damage),
@@ -121,7 +121,8 @@ class _Walk:
         alarms = [element for element in fields.elements("STWarnRecord_R") if xml.text_of(element)]
         self.has_alarms |= bool(alarms)
         code = fields.required("STCD", station_code)
-        self._collect(alarms, partial(records.alarm, station=code), self.report.alarms)
+        if alarms:
+            self._collect(alarms, partial(records.alarm, station=code), self.report.alarms)
         for group in fields.elements("WarnRealData_R"):
             try:
                 self._readings(Fields(group, self.context), code)
@@ -131,9 +132,9 @@ class _Walk:
 
     def _readings(self, group: Fields, station: str) -> None:
         context = self.context
-        time = xml.attributes(group.element).get("time") or group.text("Time")
+        time = xml.attribute(group.element, "Time") or group.text("Time")
         for element in group.elements("Val"):
-            if not xml.text_of(element):
+            if not (text := xml.text_of(element)):
                 context.once(
                     note(
                         "empty-value",
@@ -143,12 +144,10 @@ class _Walk:
                     )
                 )
                 continue
-            at = convert("WarnRealData_R/@Time", time, context.past_time, group.element).replace(
-                microsecond=0
-            )
+            at = convert("WarnRealData_R/@Time", time, context.past_second, group.element)
             try:
                 self.report.readings.append(
-                    records.reading(element, context, self.report.reported_at, station, at)
+                    records.reading(element, text, context, self.report.reported_at, station, at)
                 )
             except UnreadableError as failure:
                 context.findings.append(failure.finding)

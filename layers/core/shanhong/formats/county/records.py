@@ -85,16 +85,22 @@ def alarm(fields: Fields, reported_at: datetime, station: str) -> StationAlarm:
 
 
 def reading(
-    element: xml.Element, context: Context, reported_at: datetime, station: str, at: datetime
+    element: xml.Element, text: str, context: Context, reported_at: datetime, station: str, at: datetime
 ) -> Reading:
+    # The readings of one message nearly all measure the same thing, which is then worked out once.
+    if (what := context.measured.get(given := tuple(element.items()))) is None:
+        what = context.measured[given] = _measured(element, context)
+    item, unit, minutes, is_rain = what
+    value = convert("Val", text, _rain if is_rain else values.parse_decimal, element)
+    return Reading(context.reporter, station, item, unit, minutes, at, value, reported_at)
+
+
+def _measured(element: xml.Element, context: Context) -> tuple[str, str, int, bool]:
     given = xml.attributes(element)
     item = convert("Val/@Item", given.get("item", ""), str, element)[:MAX_NAME]
     unit = given.get("unit", "")[:MAX_NAME]
     quantity = known[0] if (known := understand(item, unit)) else None
     minutes = convert("Val/@DT", given.get("dt") or "0", parse_whole, element)
-    value = convert(
-        "Val", xml.text_of(element), _rain if quantity is Quantity.RAIN else values.parse_decimal, element
-    )
     if quantity is None or (quantity is Quantity.RAIN and not minutes):
         what = f"Item={quoted(item)} Unit={quoted(unit)} DT={minutes}"
         context.once(
@@ -105,10 +111,10 @@ def reading(
                 element.sourceline,
             )
         )
-    return Reading(context.reporter, station, item, unit, minutes, at, value, reported_at)
+    return item, unit, minutes, quantity is Quantity.RAIN
 
 
-def text(fields: Fields, reported_at: datetime) -> TextSent:
+def text_sent(fields: Fields, reported_at: datetime) -> TextSent:
     return TextSent(
         reporter=fields.context.reporter,
         reported_at=reported_at,

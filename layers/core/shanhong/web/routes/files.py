@@ -1,6 +1,5 @@
 """Photos and video, plans, and the products that weather and land agencies share."""
 
-import re
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -9,14 +8,14 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from shanhong.domain.access import Principal, Role
 from shanhong.domain.basedata.assets import ABOUT, ProductKind
 from shanhong.domain.users import Right
-from shanhong.formats.values import BadValueError, parse_decimal, parse_time, plain
+from shanhong.formats.values import BadValueError, parse_decimal, plain
 from shanhong.services import audit, listings
 from shanhong.services.basedata import assets
 from shanhong.web.access import Caller, allow
 from shanhong.web.basedata.shown import Json, media_json, plan_json, product_json
 from shanhong.web.basedata.transfer import RAW_BODY, Content, Filename, serve
 from shanhong.web.links import base_url
-from shanhong.web.params import Now, Paging, Period, Region, one_of, page_json, parsed
+from shanhong.web.params import Now, Paging, Period, Region, moment_in_url, one_of, page_json, parsed
 
 router = APIRouter(prefix="/v1", tags=["Files"])
 
@@ -30,13 +29,8 @@ _Warning = Annotated[str, Query(max_length=200, description="A warning's id, or 
 _SHELVES = {"media": assets.MEDIA, "plans": assets.PLANS, "products": assets.PRODUCTS}
 
 
-def _moment(text: str) -> datetime:
-    # In a URL, the + of an offset that nobody escaped arrives as a space.
-    return parse_time(re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)", "+", text), date_only=True)
-
-
 def _time(name: str, text: str | None) -> datetime | None:
-    return parsed(name, text, _moment) if text else None
+    return parsed(name, text, moment_in_url) if text else None
 
 
 def _extent(text: str) -> tuple[float, float, float, float]:
@@ -158,7 +152,7 @@ def post_product(
         now,
         kind=parsed("kind", kind, one_of(ProductKind)),
         region=region,
-        at=parsed("time", time, _moment),
+        at=parsed("time", time, moment_in_url),
         valid_until=_time("valid_until", valid_until),
         bbox=parsed("bbox", bbox, _extent) if bbox else None,
         title=title,
