@@ -52,7 +52,6 @@ class _Sweep:
     def run(self) -> Swept:
         now = self.now
         self._each("events", _chunks(EVENTS.due(now), 10), self._announce)
-        self._each("messages", _chunks(messages.LOG.due(now), 1), lambda found: self._project(found[0]))
         self._each(
             "expiries", _chunks(LISTINGS.due(now), 20), lambda found: retrying(partial(self._expire, found))
         )
@@ -60,6 +59,8 @@ class _Sweep:
         self._each(
             "tallies", _chunks(TALLIES.due(now), 20), lambda found: self._recount(each.home for each in found)
         )
+        # Last, because a stream that is behind leaves more of these than one run can take.
+        self._each("messages", _chunks(messages.LOG.due(now), 1), lambda found: self._project(found[0]))
         return self.swept
 
     def _each(self, kind: str, chunks: Iterator[list[T]], handle: Callable[[list[T]], object]) -> None:

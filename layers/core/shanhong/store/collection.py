@@ -199,7 +199,7 @@ class Collection(Generic[T]):
         """Newest first. A filter that matches little can give a short page that still has a `next`."""
         low, high = timeline.position(since, until)
         last = from_cursor(cursor) if cursor else None
-        size = limit + 2 if label is None and where is None else max(limit + 2, 200)
+        size = max(limit + 2, 200) if label else (limit + 1) * (2 if where else 1) + 1
         found = timeline.entries(
             self.model, self.kind, region, (low, min(high, last or high)), covering=covering, page_size=size
         )

@@ -50,6 +50,8 @@ def entries(
     else:
         names = (*partitions.provinces_in(region), *([partitions.NATIONAL] if above else []))
         sources = [(model.by_province, name) for name in names]  # type: ignore[misc]
+    if region == regions.NATION:
+        page_size = max(page_size // 4, 10)  # Each province is asked, and few will have much of the page.
     streams: list[Iterator[Item]] = [
         index.query(
             f"{kind}#{name}", model.at.between(low, high), scan_index_forward=False, page_size=page_size

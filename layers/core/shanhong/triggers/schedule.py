@@ -9,11 +9,13 @@ from shanhong.services.sweep import sweep
 from shanhong.triggers.observability import logger, metrics
 from shanhong.triggers.streams import report_announced
 
-_RESERVE_MS = 20_000
+# No work starts after this, so that a long run has ended when the next minute's begins.
+_WORKING_MS = 45_000
 
 
 def run_sweep(remaining_ms: Callable[[], int]) -> dict[str, int]:
-    swept = sweep(clock.now(), lambda: remaining_ms() > _RESERVE_MS)
+    stop_at = remaining_ms() - _WORKING_MS
+    swept = sweep(clock.now(), lambda: remaining_ms() > stop_at)
     report_announced(swept.announced)
     metrics.add_metric("OldestUnannounced", MetricUnit.Seconds, swept.oldest_event.total_seconds())
     metrics.add_metric("OldestUnprocessed", MetricUnit.Seconds, swept.oldest_message.total_seconds())
