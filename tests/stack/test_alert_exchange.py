@@ -214,7 +214,8 @@ def test_an_internal_cancel_ends_a_public_warning_without_its_words(stack, agenc
 def test_a_poller_hears_that_a_warning_went_internal_and_nothing_of_what_it_became(stack, agency):
     def polled():
         feed = stack.http.get("/feeds/cap.xml?region=4105&min_level=orange").text
-        (entry,) = feedparser.parse(feed).entries
+        # Other tests' province-wide warnings are in this feed too.
+        (entry,) = (each for each in feedparser.parse(feed).entries if warning["id"] in each.link)
         body = stack.http.get(entry.link).raise_for_status().content
         assert "内部" not in feed + body.decode()
         return body, read_alerts(body).alerts[0]
