@@ -16,6 +16,7 @@ _DESCRIPTION = """County flash-flood reports and agencies' alerts in, warnings o
 Send `Authorization: Bearer TOKEN` on all of `/v1` but `/v1/health`. Feeds need no key. Errors are
 `application/problem+json`. Lists are `{"items": [...], "next": CURSOR or null}`. A time without an offset
 is Beijing time. `region` takes 2, 4, 6, 9, 12 or 15 digits, and `000000` is everywhere."""
+_FIRST_TAGS = ("Ingest", "Warnings", "Feeds", "Subscriptions", "County records", "Message log", "Keys")
 
 
 def routers() -> Iterator[APIRouter]:
@@ -31,6 +32,7 @@ def create_app() -> FastAPI:
         title="shanhong 山洪",
         version=__version__,
         description=_DESCRIPTION,
+        openapi_tags=[{"name": name} for name in _FIRST_TAGS],
         responses=problems.DOCUMENTED,
         # routes/reference.py serves these, with no CDN.
         openapi_url=None,

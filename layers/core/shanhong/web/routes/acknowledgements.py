@@ -17,7 +17,7 @@ from shanhong.web.boards.situation import path_of
 from shanhong.web.params import Now, Region
 from shanhong.web.shell import cookies
 
-router = APIRouter(prefix="/v1", tags=["console"])
+router = APIRouter(prefix="/v1", tags=["Console"])
 
 _MOST_AT_ONCE = 50
 

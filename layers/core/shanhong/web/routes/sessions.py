@@ -14,7 +14,7 @@ from shanhong.services.users.sessions import SignedIn
 from shanhong.web.access import PUBLIC, access_rule
 from shanhong.web.shell import cookies
 
-router = APIRouter(prefix="/v1/sessions", tags=["users"])
+router = APIRouter(prefix="/v1/sessions", tags=["Users"])
 
 
 class Credentials(BaseModel):

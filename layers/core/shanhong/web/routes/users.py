@@ -14,7 +14,7 @@ from shanhong.web.access import Admin
 from shanhong.web.params import Now, Paging, Period, Region, page_json, parsed
 from shanhong.web.shell.cookies import client_ip
 
-router = APIRouter(prefix="/v1", tags=["users"])
+router = APIRouter(prefix="/v1", tags=["Users"])
 
 _Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=40)]
 
