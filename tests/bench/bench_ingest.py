@@ -17,7 +17,7 @@ from tests.harness.lab import CONTEXT, Lab, gateway_event
 from tests.harness.stack import Stack, clean_environment
 
 BUILDS = {"floor": "tests.bench.floor", "shanhong": "functions.ingest.handler", "plain": "tests.bench.plain"}
-ROUNDS, COLD_ROUNDS = 400, 9
+ROUNDS, COLD_ROUNDS = 1000, 9
 COLD = """
 import importlib, json, sys, time, types
 event, context = json.load(sys.stdin), types.SimpleNamespace(

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 from lxml import etree
 
@@ -15,6 +14,7 @@ Element = etree._Element  # lxml has no public name for the type
 MAX_DEPTH = 32
 MAX_ELEMENTS = 100_000
 
+_MOST_NAMES = 1024
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>", re.IGNORECASE)
 _PROLOG = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -126,28 +126,35 @@ def _malformed(failure: etree.XMLSyntaxError) -> Finding:
     )
 
 
-@lru_cache(maxsize=1024)
-def folded(tag: str) -> str:
-    """A tag or attribute name without its namespace, in lower case."""
-    return tag.rpartition("}")[2].lower()
+class _Names(dict[object, str]):
+    """Tags and attribute names without their namespace, in lower case; empty for the tag of a comment."""
+
+    def __missing__(self, tag: object) -> str:
+        if len(self) >= _MOST_NAMES:
+            self.clear()
+        name = self[tag] = tag.rpartition("}")[2].lower() if isinstance(tag, str) else ""
+        return name
+
+
+NAMES = _Names()
 
 
 def name_of(element: Element) -> str:
     """The folded name; empty for a comment or a processing instruction."""
-    return folded(tag) if isinstance(tag := element.tag, str) else ""
+    return NAMES[element.tag]
 
 
 def children(element: Element) -> dict[str, list[Element]]:
     """Child elements by folded name, so that prefix, letter case and order do not matter."""
     found: dict[str, list[Element]] = {}
     for child in element[:]:
-        if isinstance(tag := child.tag, str):
-            found.setdefault(folded(tag), []).append(child)
+        if name := NAMES[child.tag]:
+            found.setdefault(name, []).append(child)
     return found
 
 
 def attributes(element: Element) -> dict[str, str]:
-    return {folded(name): value.strip() for name, value in element.items()}
+    return {NAMES[name]: value.strip() for name, value in element.items()}
 
 
 def attribute(element: Element, name: str) -> str:

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from pynamodb.exceptions import DeleteError, PutError
 from pynamodb.expressions.condition import Condition
@@ -241,17 +241,21 @@ class Collection(Generic[T]):
             yield from (self.from_item(item) for item in fetched if item.due_at and item.due_at <= limit)
 
     def to_item(self, value: T) -> Item:
-        item = self.blank(self.key(value))
-        item.kind, item.fv, item.body = self.kind, items.FORMAT_VERSION, items.encode(value)
+        return self.model(**self.attributes(value))
+
+    def attributes(self, value: T) -> dict[str, Any]:
+        partition, sk = self.key(value)
+        pk = self._pk(partition)
+        made: dict[str, Any] = {"pk": pk, "sk": sk, "kind": self.kind, "fv": items.FORMAT_VERSION}
         # Random, not counted: a plain put needs no read, and a deleted item's revision never returns.
-        item.rev = secrets.randbits(52)
+        made |= {"rev": secrets.randbits(52), "body": items.encode(value)}
         if self.place and (place := self.place(value)):
-            timeline.file_under(item, place)
+            made |= timeline.index_keys(self.kind, pk, sk, place)
         if self.due_at and (due := self.due_at(value)):
-            item.due_pk, item.due_at = f"{self.kind}#{partitions.shard(item.pk + item.sk)}", sortable(due)
+            made |= {"due_pk": f"{self.kind}#{partitions.shard(pk + sk)}", "due_at": sortable(due)}
         if self.forget_at and (forget := self.forget_at(value)):
-            item.ttl = int(forget.timestamp())
-        return item
+            made["ttl"] = int(forget.timestamp())
+        return made
 
     def from_item(self, item: Item) -> T:
         value: T = items.decode(item, self.document_type)

@@ -21,6 +21,9 @@ GRACE = timedelta(seconds=45)
 # `due_at` of a processed entry. Removing the attribute instead would let a repeat put it back.
 _NEVER = "~"
 
+# A repeat has the same values for these. Every other attribute stays as the first submission made it.
+_FROM_THE_ID = frozenset({"kind", "place_pk", "province_pk", "due_pk"})
+
 
 class _Log(Collection[Message]):
     def from_item(self, item: Item) -> Message:
@@ -54,8 +57,9 @@ def _archive_key(message_id: str) -> str:
 
 def archive(message: Message, body: bytes) -> None:
     """Each submission is a version of the object, and its metadata says who sent it and when."""
-    envelope = replace(message, receipt=replace(message.receipt, findings=()))
-    metadata = {"entry": base64.b64encode(msgspec.json.encode(envelope)).decode()}
+    if message.receipt.findings:
+        message = replace(message, receipt=replace(message.receipt, findings=()))
+    metadata = {"entry": base64.b64encode(msgspec.json.encode(message)).decode()}
     ARCHIVE.put(_archive_key(message.id), body, metadata=metadata)
 
 
@@ -67,16 +71,18 @@ def archived() -> Iterator[Message]:
 
 def append(message: Message) -> bool:
     """Log a submission in one write, and say whether it was the first with this id."""
-    entry = LOG.to_item(message)
-    values = entry.serialize()
+    values = {name: _typed(value) for name, value in LOG.attributes(message).items()}
     key = {name: values.pop(name) for name in ("pk", "sk")}
     # Not PynamoDB's `update`, which has the whole item sent back and parsed on every report.
-    once = ", ".join(f"#{name} = if_not_exists(#{name}, :{name})" for name in values)
+    sets = ", ".join(
+        f"#{name} = :{name}" if name in _FROM_THE_ID else f"#{name} = if_not_exists(#{name}, :{name})"
+        for name in values
+    )
     last_seen = f"{message.received_at.isoformat()}|{message.ip}"
     before = aws.client("dynamodb").update_item(
         TableName=settings.current().messages_table,
         Key=key,
-        UpdateExpression=f"SET {once}, last_seen = :last_seen ADD seen :one",
+        UpdateExpression=f"SET {sets}, last_seen = :last_seen ADD seen :one",
         ExpressionAttributeNames={f"#{name}": name for name in values},
         ExpressionAttributeValues={f":{name}": value for name, value in values.items()}
         | {":last_seen": {"S": last_seen}, ":one": {"N": "1"}},
@@ -84,6 +90,12 @@ def append(message: Message) -> bool:
     )
     # Our own revision is there if botocore repeated a write whose answer was lost.
     return bool(before.get("Attributes", {}).get("rev", values["rev"]) == values["rev"])
+
+
+def _typed(value: str | bytes | int) -> dict[str, str | bytes]:
+    if isinstance(value, int):
+        return {"N": str(value)}
+    return {"S" if isinstance(value, str) else "B": value}
 
 
 def get(message_id: str) -> Message | None:

@@ -22,11 +22,13 @@ class Place:
     label: str = ""
 
 
-def file_under(item: Item, place: Place) -> None:
-    unique = hashlib.blake2b(f"{item.pk}|{item.sk}".encode(), digest_size=6).hexdigest()
-    item.place_pk = f"{item.kind}#{regions.county_of(place.region)[:6]}"
-    item.province_pk = f"{item.kind}#{partitions.province(place.region)}"
-    item.at = f"{sortable(place.at)}|{unique}|{place.region}|{place.label}"
+def index_keys(kind: str, pk: str, sk: str, place: Place) -> dict[str, str]:
+    unique = hashlib.blake2b(f"{pk}|{sk}".encode(), digest_size=6).hexdigest()
+    return {
+        "place_pk": f"{kind}#{regions.county_of(place.region)[:6]}",
+        "province_pk": f"{kind}#{partitions.province(place.region)}",
+        "at": f"{sortable(place.at)}|{unique}|{place.region}|{place.label}",
+    }
 
 
 def label_of(entry: Item) -> str:

@@ -11,6 +11,7 @@ from shanhong.domain.findings import Finding, UnreadableError, error, note, quot
 from shanhong.domain.messages import OUTSIDE_REGION
 from shanhong.formats import values, xml
 from shanhong.formats.values import BadValueError
+from shanhong.formats.xml import NAMES
 
 T = TypeVar("T")
 
@@ -36,7 +37,7 @@ class Context:
     reporter: str = regions.NATION
     measured: dict[tuple[tuple[str, str], ...], tuple[str, str, int, bool]] = field(default_factory=dict)
     _times: dict[str, datetime] = field(default_factory=dict)
-    _past: set[str] = field(default_factory=set)
+    _seconds: dict[str, datetime] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
     def once(self, finding: Finding) -> None:
@@ -54,21 +55,19 @@ class Context:
 
     def past_time(self, text: str) -> datetime:
         # A report from a clock that runs a year fast would outrank every later one, its own closing too.
-        if text in self._past:
-            return self._times[text]
         if (moment := self.time(text)) - self.received_at > MAX_AHEAD:
             raise BadValueError(
                 "future-time",
                 "比当前时间晚 24 小时以上；请校准平台时钟",
                 "more than 24 hours from now; set the platform's clock",
             )
-        self._past.add(text)
         return moment
 
-    def past_second(self, text: str) -> datetime:
-        """For a time that is part of a record's identity: the standard keeps those to the second."""
-        moment = self.past_time(text)
-        return moment.replace(microsecond=0) if moment.microsecond else moment
+    def second(self, name: str, text: str, element: xml.Element) -> datetime:
+        """A past time that is part of a record's identity: the standard keeps those to the second."""
+        if (moment := self._seconds.get(text)) is None:
+            moment = self._seconds[text] = convert(name, text, self.past_time, element).replace(microsecond=0)
+        return moment
 
     def period_end(self, text: str) -> datetime:
         # A row that ends in a mistyped year would count in every summary until then.
@@ -146,18 +145,20 @@ class Fields:
         self.element = element
         self.context = context
         # Most of ingest's own time is spent here, and few names occur twice: so no list for each.
-        self._first: dict[str, xml.Element] = {}
-        self._further: dict[str, list[xml.Element]] = {}
+        first: dict[str, xml.Element] = {}
+        further: dict[str, list[xml.Element]] = {}
         for child in element[:]:
-            if (
-                isinstance(tag := child.tag, str)
-                and self._first.setdefault(name := xml.folded(tag), child) is not child
-            ):
-                self._further.setdefault(name, []).append(child)
+            if (name := NAMES[child.tag]) in first:
+                further.setdefault(name, []).append(child)
+            elif name:
+                first[name] = child
+        self._first, self._further = first, further
 
     def elements(self, name: str) -> list[xml.Element]:
-        first = self._first.pop(key := name.lower(), None)
-        return [] if first is None else [first, *self._further.get(key, ())]
+        first = self._first.pop(key := NAMES[name], None)
+        if first is None:
+            return []
+        return [first, *self._further[key]] if key in self._further else [first]
 
     def required(self, name: str, parse: Callable[[str], T]) -> T:
         text, element = self._single(name)
@@ -168,7 +169,8 @@ class Fields:
         return convert(name, text, parse, element) if text and text.lower() != "null" else None
 
     def start(self, name: str) -> datetime:
-        return self.required(name, self.context.past_second)
+        text, element = self._single(name)
+        return self.context.second(name, text, element)
 
     def optional_time(self, name: str) -> datetime | None:
         text, element = self._single(name)
@@ -233,7 +235,7 @@ class Fields:
             )
 
     def _single(self, name: str) -> tuple[str, xml.Element]:
-        first = self._first.pop(key := name.lower(), None)
+        first = self._first.pop(key := NAMES[name], None)
         if first is None:
             return "", self.element
         text = xml.text_of(first) if len(first) else (first.text or "").strip()

@@ -144,7 +144,7 @@ class _Walk:
                     )
                 )
                 continue
-            at = convert("WarnRealData_R/@Time", time, context.past_second, group.element)
+            at = context.second("WarnRealData_R/@Time", time, group.element)
             try:
                 self.report.readings.append(
                     records.reading(element, text, context, self.report.reported_at, station, at)
