@@ -1,12 +1,11 @@
 """The health of county platforms and agencies, worked out from the message log when someone asks."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
-from shanhong import places
+from shanhong import places, settings
 from shanhong.domain import health, regions
 from shanhong.domain.access import Principal, Role
 from shanhong.domain.errors import InvalidError
@@ -27,7 +26,7 @@ RECENT = timedelta(hours=24)
 
 def season_start() -> tuple[int, int]:
     """The month and day by which each county owes the year's workbook."""
-    day = date.fromisoformat("2000-" + (os.environ.get("SHANHONG_SEASON_START") or "04-01"))
+    day = settings.current().season_start
     return day.month, day.day
 
 

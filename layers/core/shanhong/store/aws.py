@@ -1,6 +1,5 @@
 """AWS clients, made once for each process, with timeouts that end well inside the gateway's 29 s."""
 
-import os
 import threading
 from functools import cache
 from typing import Any
@@ -9,7 +8,7 @@ import botocore.session
 from botocore.config import Config
 from botocore.handlers import add_expect_header
 
-from shanhong import __version__
+from shanhong import __version__, settings
 
 READ_TIMEOUT = 8
 
@@ -18,7 +17,7 @@ _making = threading.Lock()  # A client may be shared between threads, but a sess
 
 def client(service: str) -> Any:
     with _making:
-        return _client(service, os.environ.get("AWS_ENDPOINT_URL", ""))
+        return _client(service, settings.current().endpoint)
 
 
 @cache

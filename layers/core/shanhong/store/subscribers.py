@@ -1,7 +1,6 @@
 """A subscription's side in SNS, and the queue where SNS leaves what it could not deliver."""
 
 import json
-import os
 import secrets
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
@@ -226,7 +225,7 @@ def _queue_url(name: str) -> str | None:
 
 
 def _queue_prefix() -> str:
-    return os.environ["SHANHONG_DEAD_LETTER_PREFIX"]
+    return settings.current().dead_letter_prefix
 
 
 def _queue_arn(name: str) -> str:

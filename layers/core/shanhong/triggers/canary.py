@@ -1,18 +1,15 @@
 """The canary, as the schedule runs it."""
 
-import os
-
 from aws_lambda_powertools.metrics import MetricUnit
 
-from shanhong import clock
+from shanhong import clock, settings
 from shanhong.services import canary
 from shanhong.triggers.observability import logger, metrics
 
 
 def run_canary() -> dict[str, object]:
-    flight = canary.fly(
-        os.environ["SHANHONG_CANARY_URL"], os.environ["SHANHONG_CANARY_QUEUE_URL"], clock.now()
-    )
+    current = settings.current()
+    flight = canary.fly(current.canary_url, current.canary_queue_url, clock.now())
     logger.set_correlation_id(flight.message_id or None)
     metrics.add_metric("CanaryPassed", MetricUnit.Count, int(flight.passed))
     if flight.passed:

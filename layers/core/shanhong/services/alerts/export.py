@@ -1,12 +1,11 @@
 """Any public warning, a county's included, in any of the three dialects."""
 
-import os
 import time
 import zlib
 from dataclasses import replace
 from functools import lru_cache
 
-from shanhong import places
+from shanhong import places, settings
 from shanhong.domain.advice import advice
 from shanhong.domain.alerts import hazards
 from shanhong.domain.alerts.disclosure import for_the_public
@@ -38,7 +37,7 @@ def public_warning(warning_id: str, *, or_withdrawn: bool = False) -> HazardWarn
 
 
 def cap_sender() -> str:
-    return token(os.environ.get("SHANHONG_CAP_SENDER") or "shanhong")
+    return token(settings.current().cap_sender)
 
 
 def as_cap(warning: HazardWarning, site: str) -> Rendition:
@@ -166,7 +165,7 @@ def _from_county(warning: HazardWarning, issue: Issue, site: str) -> Alert:
 
 
 def signed_if_configured(document: bytes) -> bytes:
-    if not (secret := os.environ.get("SHANHONG_CAP_SIGNING_SECRET")):
+    if not (secret := settings.current().cap_signing_secret):
         return document
     from shanhong.formats.alerts.signatures import signed
 

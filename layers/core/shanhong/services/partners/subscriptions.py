@@ -1,6 +1,5 @@
 """Starting, changing and ending subscriptions."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
@@ -202,7 +201,5 @@ def _forget(subscription: Subscription) -> None:
 
 def _relays() -> list[str]:
     """Origins besides the two services' own. Plain HTTP is for a mock beside the local stack only."""
-    origins = [
-        origin.strip().rstrip("/") for origin in os.environ.get("SHANHONG_ROBOT_RELAYS", "").split(",")
-    ]
-    return [origin for origin in origins if webhook.is_safe(origin, local=bool(settings.current().endpoint))]
+    current = settings.current()
+    return [each for each in current.robot_relays if webhook.is_safe(each, local=bool(current.endpoint))]

@@ -1,6 +1,5 @@
 """Rendering pages, each under a content security policy that allows nothing inline and nothing outside."""
 
-import os
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from shanhong import settings
 from shanhong.web.shell import assets, wording
 
 _POLICY = {
@@ -45,7 +45,7 @@ class Tiles:
 
 
 def tiles() -> Tiles:
-    return Tiles(os.environ.get("SHANHONG_TILE_URL", ""), os.environ.get("SHANHONG_TILE_CREDIT", ""))
+    return Tiles(settings.current().tile_url, settings.current().tile_credit)
 
 
 def link(request: Request, path: str, /, **query: object) -> str:
