@@ -12,6 +12,7 @@ index, which may lag by a moment, and then read them by key.
 import random
 import secrets
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -100,9 +101,8 @@ class Collection(Generic[T]):
         return {key: stored.value for key, stored in self.read_many(keys).items()}
 
     def read_many(self, keys: Iterable[Key]) -> dict[Key, Stored[T]]:
-        wanted = [(self._pk(key.partition), key.sort) for key in set(keys) if key.fits]
-        found = self.model.batch_get(wanted, consistent_read=True)
-        return {self.key_of(item.pk, item.sk): self._stored(item) for item in found}
+        found = read_together((self, key) for key in keys)
+        return {key: stored for (_, key), stored in found.items()}
 
     def put(self, value: T) -> None:
         self.to_item(value).save()
@@ -294,6 +294,20 @@ class Collection(Generic[T]):
             for entry in chunk:
                 if (item := found.pop((entry.pk, entry.sk), None)) and entry.at in (None, item.at):
                     yield item
+
+
+def read_together(wanted: Iterable[tuple[Collection[Any], Key]]) -> dict[tuple[str, Key], Stored[Any]]:
+    """Documents of several collections in one call for each table, by kind and key."""
+    tables: dict[Table, dict[tuple[str, str], Collection[Any]]] = defaultdict(dict)
+    for collection, key in wanted:
+        if key.fits:
+            tables[collection.table][collection._pk(key.partition), key.sort] = collection
+    found = {}
+    for table, owners in tables.items():
+        for item in items.model(table).batch_get(list(owners), consistent_read=True):
+            owner = owners[item.pk, item.sk]
+            found[owner.kind, owner.key_of(item.pk, item.sk)] = owner._stored(item)
+    return found
 
 
 def _raise_stale(failure: PutError | DeleteError) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from shanhong.store.collection import Collection, Key, Stored
+from shanhong.store.collection import Collection, Key, Stored, read_together
 from shanhong.store.transaction import Transaction
 
 T = TypeVar("T")
@@ -16,11 +16,16 @@ class Workspace:
     _read: dict[tuple[str, Key], Stored[Any] | None] = field(default_factory=dict)
 
     def load(self, collection: Collection[T], keys: Iterable[Key]) -> None:
-        """Fetch in one call those of the keys that were not fetched yet."""
-        missing = {key for key in keys if (collection.kind, key) not in self._read}
-        found = collection.read_many(missing)
-        for key in missing:
-            stored = self._read[collection.kind, key] = found.get(key)
+        self.load_together((collection, key) for key in keys)
+
+    def load_together(self, wanted: Iterable[tuple[Collection[Any], Key]]) -> None:
+        """Fetch in one call those that were not fetched yet."""
+        missing = [
+            (collection, key) for collection, key in wanted if (collection.kind, key) not in self._read
+        ]
+        found = read_together(missing)
+        for collection, key in missing:
+            stored = self._read[collection.kind, key] = found.get((collection.kind, key))
             self.transaction.check(collection, key, stored.rev if stored else None)
 
     def original(self, collection: Collection[T], key: Key) -> T | None:

@@ -6,9 +6,10 @@ warning that it alters, on condition that nothing it read has changed.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from shanhong.domain import county
 from shanhong.domain.county import Register
@@ -16,7 +17,7 @@ from shanhong.domain.numbers import Mention, Number, Thread, Use
 from shanhong.domain.records import WarningReport
 from shanhong.domain.restating import merged, record_id
 from shanhong.services.projection import Projection
-from shanhong.store.collection import Key, retrying
+from shanhong.store.collection import Collection, Key, retrying
 from shanhong.store.county import REGISTERS, THREADS, register_key, thread_key
 from shanhong.store.warnings import WARNINGS, StoredWarning
 from shanhong.store.workspace import Workspace
@@ -111,18 +112,26 @@ class _Batch:
         return crowd
 
     def _load(self, ids: set[str]) -> None:
-        """Read the warnings, then their registers and threads: three calls however many there are."""
-        self.workspace.load(WARNINGS, map(Key, ids))
+        """Read the warnings with their registers and threads: one call, or two if a stored one names more."""
+        self._load_named((WARNINGS, Key(warning_id)) for warning_id in ids)
         for warning_id in ids:
             if stored := self.workspace.original(WARNINGS, Key(warning_id)):
                 self.reports[warning_id] += stored.reports
             if warning_id in self.reports:
                 self.reports[warning_id] = merged(self.reports[warning_id])
+        self._load_named()
+
+    def _load_named(self, besides: Iterable[tuple[Collection[Any], Key]] = ()) -> None:
         divisions = {(reports[-1].reporter, reports[-1].region) for reports in self.reports.values()}
         numbers = {_number(reports[-1]) for reports in self.reports.values()}
         numbers |= {numbering.number for numbering in self.numberings}
-        self.workspace.load(REGISTERS, (register_key(*division) for division in divisions))
-        self.workspace.load(THREADS, map(thread_key, numbers))
+        self.workspace.load_together(
+            [
+                *besides,
+                *((REGISTERS, register_key(*division)) for division in divisions),
+                *((THREADS, thread_key(number)) for number in numbers),
+            ]
+        )
         for division in divisions:
             key = register_key(*division)
             self.registers.setdefault(key, self.workspace.original(REGISTERS, key) or Register(*division))
