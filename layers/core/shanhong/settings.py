@@ -49,6 +49,11 @@ class Settings:
     tile_credit = _Variable("SHANHONG_TILE_CREDIT", str, "")
     endpoint = _Variable("AWS_ENDPOINT_URL", str, "")
 
+    @property
+    def records_scope(self) -> str:
+        """What a process files its copies of records under, for it may serve more than one stack."""
+        return self.endpoint + self.records_table
+
 
 def current() -> Settings:
     return Settings()

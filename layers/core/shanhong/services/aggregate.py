@@ -6,7 +6,7 @@ from functools import partial
 
 from shanhong.domain import regions, totals
 from shanhong.domain.totals import DEFAULT_PERIOD, Tally
-from shanhong.store import county, messages, partitions, warnings
+from shanhong.store import county, messages, partitions, tallies, warnings
 from shanhong.store.collection import Key, retrying
 from shanhong.store.tallies import RECOUNTS, ROLLUPS, TALLIES, HomeTally, Recount, Rollup, tally_key
 
@@ -25,17 +25,19 @@ def recount(homes: Iterable[str], now: datetime) -> None:
     homes = set(homes)
     for home in sorted(homes):
         retrying(partial(_store_tally, home, now))
-    for partition in sorted({partitions.province(home) for home in homes}):
+    names = sorted({partitions.province(home) for home in homes})
+    for partition in names:
         retrying(partial(_store_rollup, partition))
+    tallies.note_rolled_up(names)
 
 
 def count(home: str, now: datetime) -> Tally:
     return totals.tally(home, warnings.listed_at(home), county.counts_at(home, now - DEFAULT_PERIOD), now)
 
 
-def by_province(tallies: dict[str, Tally]) -> dict[str, Tally]:
+def by_province(homes: dict[str, Tally]) -> dict[str, Tally]:
     provinces: dict[str, dict[str, Tally]] = {}
-    for home, tally in tallies.items():
+    for home, tally in homes.items():
         provinces.setdefault(regions.province_of(home), {})[home] = tally
     return {province: totals.rolled_up(province, inside) for province, inside in provinces.items()}
 
@@ -51,5 +53,5 @@ def _store_tally(home: str, now: datetime) -> None:
 
 def _store_rollup(partition: str) -> None:
     stored = ROLLUPS.read(Key(partition))
-    tallies = {each.home: each.tally for each in TALLIES.query(partition)}
-    ROLLUPS.replace(Rollup(partition, by_province(tallies)), stored.rev if stored else None)
+    homes = {each.home: each.tally for each in TALLIES.query(partition)}
+    ROLLUPS.replace(Rollup(partition, by_province(homes)), stored.rev if stored else None)

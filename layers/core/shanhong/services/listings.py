@@ -8,10 +8,9 @@ from datetime import datetime
 from shanhong import settings
 from shanhong.domain import regions
 from shanhong.domain.warnings import HazardWarning, State, WarningFilter, urgency
-from shanhong.store import partitions
+from shanhong.store import partitions, tallies
 from shanhong.store.collection import Key, Page, sortable
 from shanhong.store.paging import from_cursor, take
-from shanhong.store.tallies import ROLLUPS
 from shanhong.store.warnings import LISTINGS, WARNINGS, listed_at
 
 # Should the aggregator stall, a cancelled warning must still leave the feeds.
@@ -37,7 +36,7 @@ def active(wanted: WarningFilter, now: datetime) -> list[HazardWarning]:
     """Most severe first, without their history. While nothing changes this costs one call."""
     names = {*partitions.provinces_in(wanted.region), partitions.NATIONAL}
     # Revisions are read first and written last, so a snapshot is never older than its revision.
-    revisions = {key.partition: stored.rev for key, stored in ROLLUPS.read_many(map(Key, names)).items()}
+    revisions = tallies.revisions(wanted.region)
     listed = (warning for name in names for warning in _listed(name, wanted.region, revisions.get(name)))
     return sorted(
         (each for each in listed if each.state(now) is State.ACTIVE and wanted.matches(each)), key=urgency
@@ -47,8 +46,7 @@ def active(wanted: WarningFilter, now: datetime) -> list[HazardWarning]:
 def _listed(partition: str, region: str, rev: int | None) -> list[HazardWarning]:
     narrow = regions.is_county_or_below(region) and partition != partitions.NATIONAL
     scope = regions.county_of(region) if narrow else ""
-    current = settings.current()
-    key = (current.endpoint + current.records_table, partition, scope)
+    key = (settings.current().records_scope, partition, scope)
     snapshot, moment = _snapshots.get(key), time.monotonic()
     if snapshot is None or snapshot.rev != rev or moment - snapshot.taken > _TRUSTED_SECONDS:
         for old, kept in list(_snapshots.items()):
