@@ -211,6 +211,24 @@ def test_an_internal_cancel_ends_a_public_warning_without_its_words(stack, agenc
         assert (cancel.type, cancel.public, "内部原因" in repr(cancel)) == ("Cancel", True, False)
 
 
+@pytest.mark.parametrize("moved_to", ["410622", "420102"], ids=["in the province", "out of it"])
+def test_a_poller_gets_the_update_that_leaves_its_county_and_then_the_cancel(stack, moved_to):
+    def polled(region):
+        entries = feedparser.parse(stack.http.get(f"/feeds/cap.xml?region={region}").text).entries
+        links = [each.link for each in entries if warning["id"] in each.link]
+        return [read_alerts(stack.http.get(link).content).alerts[0].type for link in links]
+
+    national = stack.key("agency")
+    warning = issue(national, cap(area=geocode("410621")))
+    assert (polled("410621"), polled(moved_to)) == (["Alert"], [])
+    send(national, cap("u", "Update", ["a"], 1, area=geocode(moved_to)))
+    assert polled("410621") == polled(moved_to) == ["Update"]
+    assert not listed(national, region="410621", state="all")
+    assert len(listed(national, region=moved_to, state="all")) == 1
+    send(national, cap("c", "Cancel", ["u"], 2))
+    assert (polled("410621"), polled("410623")) == (["Cancel"], [])
+
+
 def test_a_poller_hears_that_a_warning_went_internal_and_nothing_of_what_it_became(stack, agency):
     def polled():
         feed = stack.http.get("/feeds/cap.xml?region=4105&min_level=orange").text

@@ -33,12 +33,13 @@ class Audience:
 
 @dataclass(frozen=True, slots=True)
 class Heard:
-    """The last that was announced of a warning."""
+    """The last that was announced of a warning. `shown_in` is every region that the feeds have had it in."""
 
     sequence: int
     state: State
     expires_at: datetime
     audience: Audience
+    shown_in: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +74,12 @@ def event_for(
         tuple(sorted({*known.regions, *warning.regions})),
         tuple(sorted({*known.kinds, warning.kind})),
     )
-    told = Heard(heard.sequence + 1 if heard else 1, warning.state(now), warning.expires_at, audience)
+    shown_in = tuple(
+        sorted({*(heard.shown_in if heard else ()), *(warning.regions if warning.public else ())})
+    )
+    told = Heard(
+        heard.sequence + 1 if heard else 1, warning.state(now), warning.expires_at, audience, shown_in
+    )
     return Event(event_type, replace(warning, history=()), told, now)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+from shanhong.domain import regions
 from shanhong.domain.announcements import Event, Heard
 from shanhong.domain.records import WarningReport
 from shanhong.domain.warnings import HazardWarning
@@ -21,11 +22,19 @@ class StoredWarning:
     heard: Heard | None = None
     reports: tuple[WarningReport, ...] = ()
 
+    @property
+    def shown_in(self) -> tuple[str, ...]:
+        return self.heard.shown_in if self.heard else ()
+
 
 def _place(stored: StoredWarning) -> Place:
-    """Filed by its end, so that "in force at any time since" is one range of the index."""
+    """Filed by its end, so that "in force at any time since" is one range of the index.
+
+    The place takes in the regions that an update has left, whose pollers must still find that update.
+    """
     warning = stored.warning
-    return Place(warning.extent, max(warning.ends_at, warning.updated_at), sortable(warning.starts_at))
+    extent = regions.common_ancestor((warning.extent, *stored.shown_in))
+    return Place(extent, max(warning.ends_at, warning.updated_at), sortable(warning.starts_at))
 
 
 def listing_key(warning: HazardWarning) -> Key:

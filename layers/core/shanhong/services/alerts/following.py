@@ -7,10 +7,8 @@ from datetime import datetime, timedelta
 from shanhong import settings
 from shanhong.domain.alerts.withdrawal import as_the_public_knows
 from shanhong.domain.warnings import HazardWarning, State, WarningFilter
-from shanhong.services import listings
-from shanhong.store import partitions
-from shanhong.store.collection import Key
-from shanhong.store.tallies import ROLLUPS
+from shanhong.store import tallies
+from shanhong.store.warnings import WARNINGS
 
 ENDINGS_KEPT = timedelta(hours=48)
 
@@ -21,9 +19,10 @@ _MOST_SNAPSHOTS = 16
 
 @dataclass(frozen=True, slots=True)
 class _Snapshot:
-    revisions: dict[Key, int]
+    revisions: dict[str, int]
     taken: float
-    warnings: list[HazardWarning]
+    warnings: list[tuple[HazardWarning, HazardWarning]]
+    """Each as the public knows it, and at its widest."""
 
 
 _snapshots: dict[tuple[str, str], _Snapshot] = {}
@@ -31,29 +30,31 @@ _snapshots: dict[tuple[str, str], _Snapshot] = {}
 
 def current(wanted: WarningFilter, now: datetime) -> list[HazardWarning]:
     """Public and withdrawn ones, the latest change first. While nothing changes this costs one call."""
-    listed = (each for each in _recent(wanted.region, now) if each.state(now) is not State.EXPIRED)
+    followed = (each for each, widest in _recent(wanted.region, now) if wanted.matches(widest))
     return sorted(
-        (each for each in listed if _followed(each, wanted)),
+        (each for each in followed if each.state(now) is not State.EXPIRED),
         key=lambda each: (each.superseded_at or each.updated_at, each.id),
         reverse=True,
     )
 
 
-def _followed(warning: HazardWarning, wanted: WarningFilter) -> bool:
-    """Whoever polled it at a level it once had must also get its downgrade and its end."""
+def _widest(warning: HazardWarning, shown_in: tuple[str, ...]) -> HazardWarning:
+    """Whoever polled it at a level or in a region that it once had must also get its changes and its end."""
     levels = (warning.level, *(step.level for step in warning.history if step.public))
     highest = max(levels, key=lambda level: level.rank)
-    return wanted.matches(warning if highest is warning.level else replace(warning, level=highest))
+    return replace(warning, level=highest, regions=tuple({*warning.regions, *shown_in}))
 
 
-def _recent(region: str, now: datetime) -> list[HazardWarning]:
-    names = {*partitions.provinces_in(region), partitions.NATIONAL}
-    revisions = {key: stored.rev for key, stored in ROLLUPS.read_many(map(Key, names)).items()}
-    key = (settings.current().endpoint + settings.current().records_table, region)
+def _recent(region: str, now: datetime) -> list[tuple[HazardWarning, HazardWarning]]:
+    revisions, key = tallies.revisions(region), (settings.current().records_scope, region)
     snapshot, moment = _snapshots.pop(key, None), time.monotonic()
     if snapshot is None or snapshot.revisions != revisions or moment - snapshot.taken > _TRUSTED_SECONDS:
-        found = listings.in_force(WarningFilter(region), now - ENDINGS_KEPT)
-        snapshot = _Snapshot(revisions, moment, list(filter(None, map(as_the_public_knows, found))))
+        found = [
+            (known, _widest(known, stored.shown_in))
+            for stored in WARNINGS.within(region, now - ENDINGS_KEPT, covering=True)
+            if (known := as_the_public_knows(stored.warning))
+        ]
+        snapshot = _Snapshot(revisions, moment, found)
     _snapshots[key] = snapshot
     for oldest in list(_snapshots)[:-_MOST_SNAPSHOTS]:
         _snapshots.pop(oldest, None)
