@@ -1,6 +1,6 @@
 """The national storm through the local stack: 2,058 counties report at once, then send all eight messages.
 
-`--continuing N` is how many of them go on to send the rest of the sample storm; all 2,058 take far longer.
+`--counties N` and `--continuing N`, how many go on to send the rest of the sample storm, make a shorter run.
 """
 
 import argparse
@@ -15,6 +15,7 @@ from tests.bench.reports import counties
 from tests.harness import county
 from tests.harness.polling import eventually
 from tests.harness.stack import Stack
+from tests.harness.users import make_user, signed_in
 
 STORM_TOTALS = {"to_evacuate": 570, "evacuated": 570, "trapped": 12, "rescued": 12}
 STORM_DAMAGE = {"dead": 0, "missing": 1, "houses_collapsed": 28}
@@ -157,15 +158,24 @@ def queries(stack, codes):
     print(f"Queries, 20 a second for a minute: {spread([s for _, s, _ in paced(mixed, 20)])}")
     print(f"Queries, 100 at once: {spread([s for _, s, _ in paced(mixed[:100])])}")
 
-    def bulletin():
-        made = stack.admin.post("/v1/bulletins", json={"region": "43"}).raise_for_status().json()
+    def bulletin(region):
+        made = stack.admin.post("/v1/bulletins", json={"region": region}).raise_for_status().json()
         stack.admin.get(f"/v1/bulletins/{made['id']}.pdf").raise_for_status()
 
-    slow = {
-        "a province's flash report, made and downloaded as PDF": bulletin,
-        "the national map's boundaries": asking("/places/000000.geojson"),
-        "a province's warnings for the map": asking("/feeds/warnings.geojson", region="43"),
-    }
+    officer = signed_in(stack, make_user(stack, region="000000"))
+
+    def page(path, region):
+        return lambda: officer.get(path, params={"region": region}).raise_for_status()
+
+    slow = {"the national map's boundaries": asking("/places/000000.geojson")}
+    for whose, region in (("a province's", "43"), ("the nation's", "000000")):
+        slow |= {
+            f"{whose} flash report, made and downloaded as PDF": lambda region=region: bulletin(region),
+            f"{whose} warnings for the map": asking("/feeds/warnings.geojson", region=region),
+            f"{whose} monitor page": page("/console", region),
+            f"{whose} query of warnings": page("/console/queries", region),
+            f"{whose} public page": page("/", region),
+        }
     for name, job in slow.items():
         first, *later = (seconds for _, seconds, _ in paced([job] * 4, threads=1))
         print(f"{name}: first {first:.2f} s, then {median(later):.2f} s")
@@ -174,13 +184,13 @@ def queries(stack, codes):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--counties", type=int, default=2058)
-    parser.add_argument("--continuing", type=int, default=200)
+    parser.add_argument("--continuing", type=int, default=2058)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
         codes, partner = counties(args.counties), Partner(stack)
         partner.start()
         keys = national_storm(stack, partner, codes, min(args.continuing, len(codes)))
-        for rate, seconds in ((5, 60), (10, 30), (20, 60)):
+        for rate, seconds in ((5, 60), (10, 60), (20, 60)):
             delivery(stack, partner, keys, rate, seconds)
         partner.done = True
         partner.join()
