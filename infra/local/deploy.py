@@ -17,6 +17,7 @@ from ministack.services import cloudformation, lambda_svc, s3
 import shanhong
 from infra import paths, template
 from infra.errors import CommandError
+from infra.local.firewall import Firewall
 
 _STACK = "shanhong"
 _CODE_BUCKET = "shanhong-code"
@@ -33,6 +34,7 @@ class Deployment:
     latency_bound: list[str]
     """The functions between a sender's POST and the announcement."""
     environment: dict[str, str]
+    firewall: Firewall | None
 
 
 async def deploy(url: str, admin_token: str) -> Deployment:
@@ -40,7 +42,8 @@ async def deploy(url: str, admin_token: str) -> Deployment:
     functions = template.functions(document)
     folders = {name: Path(function["CodeUri"]).name for name, function in functions.items()}
     await _package(document)
-    await _create(document, _parameters(document, admin_token) | {"LocalUrl": url})
+    parameters = _parameters(document, admin_token)
+    await _create(document, parameters | {"LocalUrl": url})
     stack = await _cloudformation("DescribeStacks")
     outputs = _pairs(stack, "Outputs", "OutputKey", "OutputValue")
     found = await _cloudformation("DescribeStackResources")
@@ -53,6 +56,8 @@ async def deploy(url: str, admin_token: str) -> Deployment:
         functions=names,
         latency_bound=[names[name] for name in ("api", "ingest", "project", "announce", "aggregate")],
         environment=dict(lambda_svc._functions[names["api"]]["config"]["Environment"]["Variables"]),
+        # Only when asked for: on one machine every county and poller has the same address.
+        firewall=Firewall(document, parameters) if parameters.get("Firewall") == "on" else None,
     )
 
 

@@ -17,6 +17,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import Receive, Scope, Send
 
 from infra.local import workers
+from infra.local.firewall import Answer, Firewall
 
 # Lambda takes and returns 6 MiB, and base64 makes a body a third longer.
 _LARGEST_BODY = 6 * 1024 * 1024 * 3 // 4
@@ -28,15 +29,16 @@ _GATEWAY_ERRORS = {
     502: "内部错误，请稍后重发。 The hub failed: send again later.",
 }
 
-_Answer = tuple[int, dict[str, Any], bytes]
-
 _path_as_sent: ContextVar[str] = ContextVar("path_as_sent")
 
 
 class Front:
-    def __init__(self, api_id: str, stage: str, *, reload: bool = False) -> None:
+    def __init__(
+        self, api_id: str, stage: str, *, reload: bool = False, firewall: Firewall | None = None
+    ) -> None:
         self._api_id = api_id
         self._stage = stage
+        self._firewall = firewall
         self._reloader = _Reloader() if reload else None
         _match_aws()
 
@@ -55,17 +57,20 @@ class Front:
         await send({"type": "http.response.start", "status": status, "headers": lines})
         await send({"type": "http.response.body", "body": body})
 
-    async def _answer(self, request: Request) -> _Answer:
+    async def _answer(self, request: Request) -> Answer:
         body = await _read(request)
         if body is None:
             return _problem(413, "请求超过 4 MB，请拆分后重发。 The request is over 4 MB: send it in parts.")
+        sent = _headers(request)
+        if self._firewall and (refusal := self._firewall.refusal(sent)):
+            return refusal
         path = request.scope["raw_path"].decode("latin-1")
         _path_as_sent.set(path)
         if path.split("/")[1:2] == [self._stage]:
             path = path.removeprefix(f"/{self._stage}") or "/"
         query = parse_qs(request.scope["query_string"].decode(errors="replace"), keep_blank_values=True)
-        answer: _Answer = await gateway.handle_execute(
-            self._api_id, self._stage, request.method, path, _headers(request), body, query
+        answer: Answer = await gateway.handle_execute(
+            self._api_id, self._stage, request.method, path, sent, body, query
         )
         status, headers, content = answer
         if len(content) > _LARGEST_BODY:
@@ -138,7 +143,7 @@ def _is_passed(header: bytes, method: str) -> bool:
     return header.lower() != b"content-length" or method == "HEAD"
 
 
-def _problem(status: int, detail: str) -> _Answer:
+def _problem(status: int, detail: str) -> Answer:
     problem = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
     return (
         status,

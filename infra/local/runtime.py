@@ -78,7 +78,9 @@ async def run(hub: socket.socket, aws: socket.socket, folder: DataFolder, option
             await workers.warm(deployment.latency_bound)
             streams.start()
             eventbridge.start_scheduler()
-            front = Front(deployment.api_id, deployment.stage, reload=options.reload)
+            front = Front(
+                deployment.api_id, deployment.stage, reload=options.reload, firewall=deployment.firewall
+            )
             async with _serving(_Server(front, date_header=True), hub):
                 folder.publish(running)
                 _greet(running, folder, options)

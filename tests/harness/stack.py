@@ -104,10 +104,14 @@ class Stack:
     def kill(self):
         self.stop(signal.SIGKILL)
 
-    def client(self, token=None):
+    def client(self, token=None, address=None):
+        """`address` is another loopback address to call from."""
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         tls = False  # Plain HTTP on loopback: loading the certificate store would cost 20 ms a client.
-        client = httpx.Client(base_url=self.url, headers=headers, timeout=90, trust_env=False, verify=tls)
+        transport = httpx.HTTPTransport(verify=tls, local_address=address)
+        client = httpx.Client(
+            base_url=self.url, headers=headers, timeout=90, trust_env=False, transport=transport
+        )
         self._http.append(client)
         return client
 
