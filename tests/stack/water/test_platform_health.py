@@ -1,8 +1,12 @@
 from datetime import timedelta
 
+import pytest
+
 from shanhong import clock
+from shanhong.domain.health import SILENT_AFTER
 from shanhong.services import health
 from tests.harness import county
+from tests.harness.calls import watching
 from tests.harness.county import ago, everything
 from tests.harness.polling import eventually
 from tests.harness.water import import_table, send_rain
@@ -46,6 +50,24 @@ def test_a_county_with_an_open_warning_falls_silent_when_message_4_is_overdue(st
     assert found["delay_seconds"] >= 25 * 60
     assert (later("421081", 30).silent, later("421081", 36).silent) == (False, True)
     assert health.silent_counties("421000000000000", clock.now() + timedelta(minutes=36)) == [code]
+
+
+@pytest.mark.parametrize("entries", [50, 1], ids=["one pass", "crowded out"])
+def test_only_a_report_that_was_taken_ends_a_countys_silence(stack, monkeypatch, entries):
+    monkeypatch.setattr(health, "_ENTRIES_A_COUNTY", entries)
+    city = "4211" if entries == 1 else "4212"
+    keys = {code: stack.key("county", code) for code in (f"{city}2{n}" for n in (1, 2, 3))}
+    for code, key in keys.items():
+        county.send(key, county.message(code, ago(), county.warning(f"{code}101", ago())))
+    now = clock.now() + SILENT_AFTER
+    (reporting, key), *others = keys.items()
+    county.send(key, county.message(reporting, ago(), county.station("42190001", ago())))
+    for number in range(3):
+        send_rain(others[0][1], (f"4219001{number}", ago(), 1))
+        county.post(others[1][1], b"<root" * (number + 1), "rejected")
+    with watching() as calls:
+        assert health.silent_counties(city.ljust(15, "0"), now) == [code.ljust(15, "0") for code, _ in others]
+    assert sum("IndexName" in call.params for call in calls) == (1 if entries > 1 else 4)
 
 
 def test_every_county_of_a_city_is_listed_though_it_never_sent_anything(stack):

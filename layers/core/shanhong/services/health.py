@@ -1,9 +1,10 @@
 """The health of county platforms and agencies, worked out from the message log when someone asks."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
+from functools import partial
 
 from shanhong import places, settings
 from shanhong.domain import health, regions
@@ -22,6 +23,8 @@ from shanhong.store.paging import from_cursor, take
 
 RECENT_MESSAGES = 30
 RECENT = timedelta(hours=24)
+
+_ENTRIES_A_COUNTY = 50
 
 
 def season_start() -> tuple[int, int]:
@@ -62,10 +65,24 @@ def counties(region: str, now: datetime, *, limit: int, cursor: str | None = Non
 
 def silent_counties(region: str, now: datetime) -> list[str]:
     """Counties with an open warning whose regular report is overdue."""
-    warned = sorted(_open_warnings(region, now))
+    provinces: dict[str, set[str]] = defaultdict(set)
+    for county in _open_warnings(region, now):
+        provinces[regions.province_of(county)].add(county)
     with ThreadPoolExecutor(8) as pool:
-        last = pool.map(lambda county: _last_report_at(county, messages.page(county, limit=3), now), warned)
-        return [county for county, at in zip(warned, last, strict=True) if health.is_silent(1, at, now)]
+        found = pool.map(partial(_not_heard, since=now - health.SILENT_AFTER), provinces.values())
+        return sorted(county for silent in found for county in silent)
+
+
+def _not_heard(counties: set[str], since: datetime) -> set[str]:
+    """One pass over their province's log; county by county only if another's flood of messages fills it."""
+    waiting, most = set(counties), _ENTRIES_A_COUNTY * len(counties)
+    for examined, county in enumerate(messages.reporting(regions.common_ancestor(counties), since)):
+        waiting.discard(county)
+        if not waiting:
+            break
+        if examined >= most:
+            return {each for each in waiting if each not in messages.reporting(each, since)}
+    return waiting
 
 
 def agencies(region: str, now: datetime) -> list[AgencyHealth]:

@@ -232,6 +232,12 @@ class Collection(Generic[T]):
         wanted = (entry for entry in found if label is None or label(timeline.label_of(entry)))
         return (self.from_item(item) for item in self._fetched(wanted, 100))
 
+    def labels(self, region: str, since: datetime) -> Iterator[tuple[str, str]]:
+        """The region and label of each entry of a timeline, without fetching the items."""
+        bounds = timeline.position(since, None)
+        for entry in timeline.entries(self.model, self.kind, region, bounds, covering=False, page_size=1000):
+            yield timeline.region_of(entry), timeline.label_of(entry)
+
     def due(self, now: datetime) -> Iterator[T]:
         """Documents whose `due_at` has come; within each shard the longest overdue first."""
         model, limit = self.model, sortable(now)

@@ -9,6 +9,7 @@ import msgspec
 from pynamodb.exceptions import UpdateError
 
 from shanhong import settings
+from shanhong.domain import regions
 from shanhong.domain.messages import Message, Outcome
 from shanhong.store import aws
 from shanhong.store.blobs import ARCHIVE
@@ -37,14 +38,18 @@ class _Log(Collection[Message]):
         )
 
 
+def _label(message: Message) -> str:
+    """`accepted|source` for a county's report, `accepted+alerts|source` for what came by another route."""
+    route = "" if message.route == "reports" else f"+{message.route}"
+    return f"{message.receipt.status}{route}|{message.sender.name}"
+
+
 LOG = _Log(
     "message",
     Message,
     Table.MESSAGES,
     key=lambda message: Key(message.id),
-    place=lambda message: Place(
-        message.region, message.received_at, f"{message.receipt.status}|{message.sender.name}"
-    ),
+    place=lambda message: Place(message.region, message.received_at, _label(message)),
     due_at=lambda message: (
         None if message.receipt.status is Outcome.REJECTED else message.received_at + GRACE
     ),
@@ -146,7 +151,8 @@ def page(
     repeated = status is Outcome.DUPLICATE
 
     def wanted(label: str) -> bool:
-        outcome, _, name = label.partition("|")
+        verdict, _, name = label.partition("|")
+        outcome = verdict.partition("+")[0]
         return source in (None, name) and (
             outcome != Outcome.REJECTED if repeated else status in (None, outcome)
         )
@@ -160,6 +166,16 @@ def page(
         label=wanted if source or status else None,
         where=(lambda message: message.repeats > 0) if repeated else None,
     )
+
+
+def reporting(region: str, since: datetime) -> Iterator[str | None]:
+    """For each entry from `since` on, newest first: its county if it is a report that was taken.
+
+    This reads the index alone, a thousand entries to a call.
+    """
+    for filed, label in LOG.labels(region, since):
+        taken = label.partition("|")[0] in (Outcome.ACCEPTED, Outcome.PARTIAL)
+        yield regions.county_of(filed) if taken else None
 
 
 def within(region: str, since: datetime | None = None, until: datetime | None = None) -> Iterator[Message]:

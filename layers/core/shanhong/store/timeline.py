@@ -31,6 +31,10 @@ def index_keys(kind: str, pk: str, sk: str, place: Place) -> dict[str, str]:
     }
 
 
+def region_of(entry: Item) -> str:
+    return entry.at.split("|", 3)[2]
+
+
 def label_of(entry: Item) -> str:
     return entry.at.split("|", 3)[3]
 
@@ -66,7 +70,7 @@ def entries(
             streams = list(pool.map(_started, streams))
     related = regions.overlaps if covering else regions.contains
     for entry in heapq.merge(*streams, key=lambda entry: entry.at, reverse=True):
-        if related(region, entry.at.split("|", 3)[2]):
+        if related(region, region_of(entry)):
             yield entry
 
 

@@ -5,7 +5,6 @@ import { keepLive } from "../live.js";
 import { createMap, label } from "../map.js";
 import { canSound } from "../sound.js";
 
-const MOST_COUNTIES_CHECKED = 300;
 
 const local = /[1-9]/.test(region.slice(4));
 const belowCounty = /[1-9]/.test(region.slice(6));
@@ -41,10 +40,8 @@ for (const tab of tabs) {
 setInterval(() => (document.getElementById("sound-state").textContent = canSound() ? "试听" : "声音未开启"), 1000);
 keepLive((part) => part.id === "legend" && draw());
 
-// It takes a read for each warned county, so it is asked seldom, and not of a whole nation in flood.
 poll(async () => {
-  const affordable = Object.keys(shown().levels).length <= MOST_COUNTIES_CHECKED;
-  const names = affordable ? await get("/console/silent-counties", { region }) : [];
+  const names = await get("/console/silent-counties", { region });
   const notice = document.getElementById("silent");
   notice.hidden = !names.length;
   notice.textContent = `${names.slice(0, 4).join("、")}${names.length > 4 ? `等 ${names.length} 个县` : ""}在预警期间停止上报`;
