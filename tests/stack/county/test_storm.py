@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 from shanhong.domain.times import iso
+from shanhong.services.county import queries
 from tests.harness import county
 from tests.harness.county import everything
 from tests.harness.respellings import RESPELLINGS
@@ -97,6 +98,16 @@ def test_the_response_is_linked_to_both_warnings_and_to_its_feedback(in_order):
     feedback = everything(in_order, "/v1/feedback")
     assert all(row["responses"] == [response["id"]] for row in feedback)
     assert sorted((row["evacuated"], row["restated"]) for row in feedback) == [
+        (150, False),
+        (260, True),
+        (420, False),
+    ]
+
+
+def test_a_page_of_very_many_counties_marks_the_same_rows_as_restated(in_order, monkeypatch):
+    monkeypatch.setattr(queries, "_MOST_COUNTY_READS", 0)
+    listed = queries.feedback(queries.Query("430923000000000")).items
+    assert sorted((each.record.figures["evacuated"], each.restated) for each in listed) == [
         (150, False),
         (260, True),
         (420, False),

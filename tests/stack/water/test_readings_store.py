@@ -1,11 +1,15 @@
 from datetime import datetime, timedelta
 from types import SimpleNamespace
 
+import pytest
 from pynamodb.connection import Connection
 
+from shanhong.domain.errors import InvalidError
 from shanhong.domain.records import Reading
+from shanhong.domain.stations import Station, StationFile
 from shanhong.domain.times import BEIJING
 from shanhong.services import readings
+from tests.harness.calls import watching
 
 MIDNIGHT = datetime(2026, 7, 18, tzinfo=BEIJING)
 
@@ -36,6 +40,14 @@ def test_a_report_larger_than_one_item_is_kept_whole(stack):
         Reading(county, f"S{n}", "降雨", "mm", 1, at, 0.5, at) for n in range(30) for at in minutes
     )
     assert totals(county) == {f"S{n}": 60 for n in range(30)}
+
+
+def test_readings_of_more_counties_than_a_province_has_are_refused_before_any_is_read():
+    scopes = [f"{430000 + number}000000000" for number in range(readings.MAX_SENDERS + 1)]
+    stations = [Station("S1", scope, (StationFile("S1", scope),)) for scope in scopes]
+    with watching() as calls, pytest.raises(InvalidError, match="ask for one province"):
+        readings.observe(stations, MIDNIGHT, MIDNIGHT + timedelta(hours=1))
+    assert not calls
 
 
 def test_a_regions_stations_are_read_after_a_change_once_more_for_index_lag_and_then_seldom(monkeypatch):

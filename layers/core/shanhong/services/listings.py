@@ -1,7 +1,7 @@
 """Find warnings: those active now, those in force during a period, or one by its id."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -78,12 +78,8 @@ def in_force(
     wanted: WarningFilter, since: datetime | None = None, until: datetime | None = None
 ) -> Iterator[HazardWarning]:
     """In any state, with history: in force or changed at some time in the period. The latest to end first."""
-    cursor = None
-    while True:
-        page = in_force_page(wanted, since, until, limit=200, cursor=cursor)
-        yield from page.items
-        if (cursor := page.next) is None:
-            return
+    found = WARNINGS.within(wanted.region, since, covering=True, label=_started_by(until))
+    return (stored.warning for stored in found if wanted.matches(stored.warning))
 
 
 def in_force_page(
@@ -95,7 +91,11 @@ def in_force_page(
         cursor=cursor,
         since=since,
         covering=True,
-        label=(lambda starts_at: starts_at <= sortable(until)) if until else None,
+        label=_started_by(until),
         where=lambda stored: wanted.matches(stored.warning),
     )
     return Page([stored.warning for stored in page.items], page.next)
+
+
+def _started_by(until: datetime | None) -> Callable[[str], bool] | None:
+    return (lambda starts_at: starts_at <= sortable(until)) if until else None

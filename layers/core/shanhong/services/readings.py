@@ -18,6 +18,7 @@ from shanhong.store import readings as stored
 from shanhong.store import stations as files
 
 MAX_STATIONS = 10_000
+MAX_SENDERS = 400
 MAX_PERIOD = timedelta(days=93)
 MAX_STATION_DAYS = 30_000
 
@@ -136,7 +137,13 @@ def observe(
             f"ask for at most {MAX_PERIOD.days} days and {MAX_STATION_DAYS} station-days; "
             "choose a shorter period or a smaller region",
         )
-    pairs = ((file.code, file.scope) for station in stations for file in station.files)
+    pairs = [(file.code, file.scope) for station in stations for file in station.files]
+    # Each county's own readings take a query.
+    if len({scope for _, scope in pairs}) > MAX_SENDERS:
+        raise InvalidError(
+            f"该区域有 {MAX_SENDERS} 个以上的县报汛，请按省查询",
+            f"more than {MAX_SENDERS} counties send readings in this region; ask for one province",
+        )
     found = stored.between(pairs, start - lead_in, end)
     return [
         (station, Observations(rows=[(file.scope, found[file.code, file.scope]) for file in station.files]))

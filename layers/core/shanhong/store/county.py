@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import TypeVar
 
 from shanhong.domain.county import Register
 from shanhong.domain.numbers import Number, Thread
@@ -9,6 +10,8 @@ from shanhong.domain.records import Count, Damage, Feedback, Response, StationAl
 from shanhong.domain.restating import Case, record_id, stamp
 from shanhong.store import partitions
 from shanhong.store.collection import Collection, Key, Place, Table, sortable
+
+C = TypeVar("C", bound=Count)
 
 
 def register_key(reporter: str, region: str) -> Key:
@@ -63,7 +66,9 @@ DAMAGE = Collection(
 
 def counts_at(home: str, since: datetime | None) -> Iterator[Count]:
     """The feedback and damage rows of one county, or a city's or province's own, that end from `since` on."""
-    for collection in (FEEDBACK, DAMAGE):
-        yield from collection.query(
-            partitions.province(home), f"{home[:6]}-", start=stamp(since) if since else ""
-        )
+    yield from rows_at(FEEDBACK, home, since)
+    yield from rows_at(DAMAGE, home, since)
+
+
+def rows_at(collection: Collection[C], home: str, since: datetime | None) -> Iterator[C]:
+    return collection.query(partitions.province(home), f"{home[:6]}-", start=stamp(since) if since else "")

@@ -84,12 +84,5 @@ def _water(region: str, start: datetime, end: datetime) -> Digest:
 
 
 def _responses(region: str, start: datetime, end: datetime) -> Iterator[Response]:
-    query = queries.Query(region, since=start)
-    while True:
-        page = queries.responses(query)
-        for response in (listed.record for listed in page.items):
-            if response.starts_at <= end and (response.ends_at or end) >= start:
-                yield response
-        if page.next is None:
-            return
-        query = replace(query, cursor=page.next)
+    found = (listed.record for listed in queries.every(queries.responses, queries.Query(region, since=start)))
+    return (each for each in found if each.starts_at <= end and (each.ends_at or end) >= start)

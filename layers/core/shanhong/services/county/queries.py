@@ -1,14 +1,14 @@
 """County records as they stand, with their bare ids resolved to the records that they mean."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Generic, TypeVar
 
 from shanhong.domain import regions, totals
 from shanhong.domain.numbers import Mention, Mentioner, Number, named_by
-from shanhong.domain.records import Count, Damage, Feedback, Response, StationAlarm, TextSent
+from shanhong.domain.records import Damage, Feedback, Response, StationAlarm, TextSent
 from shanhong.domain.restating import Case, R, changes, record_id
 from shanhong.domain.warnings import HazardWarning
 from shanhong.store import county
@@ -17,6 +17,8 @@ from shanhong.store.warnings import WARNINGS
 
 T = TypeVar("T")
 C = TypeVar("C", Feedback, Damage)
+
+_MOST_COUNTY_READS = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +68,17 @@ def alarms(query: Query, *, open_only: bool = False) -> Page[Listed[StationAlarm
     return Page(_cases(page.items), page.next)
 
 
+def every(page_of: Callable[[Query], Page[Listed[T]]], query: Query) -> Iterator[Listed[T]]:
+    """In large pages, for each page of the nation asks every province again."""
+    query = replace(query, limit=5000)
+    while True:
+        page = page_of(query)
+        yield from page.items
+        if page.next is None:
+            return
+        query = replace(query, cursor=page.next)
+
+
 def texts(query: Query) -> Page[Listed[TextSent]]:
     return _case_page(county.TEXTS, query)
 
@@ -100,8 +113,8 @@ def story(warning: HazardWarning, region: str = regions.NATION) -> Story:
         alarms=_cases(_alarms_of(warning, reporter, stations) if whole and stations else []),
         texts=_cases(_fetch(county.TEXTS, map(Key, _ids(mentions, "text"))) if whole else []),
         responses=_cases([case for case in answered if regions.contains(region, case.latest.region)]),
-        feedback=_counts([row for row in fed_back if regions.contains(region, row.region)]),
-        damage=_counts([row for row in damaged if regions.contains(region, row.region)]),
+        feedback=_counts(county.FEEDBACK, [row for row in fed_back if regions.contains(region, row.region)]),
+        damage=_counts(county.DAMAGE, [row for row in damaged if regions.contains(region, row.region)]),
     )
 
 
@@ -151,7 +164,7 @@ def _count_page(collection: Collection[C], query: Query) -> Page[Listed[C]]:
         label=(lambda starts_at: starts_at <= sortable(until)) if until else None,
         where=lambda row: totals.in_period(row, query.since, until),
     )
-    return Page(_counts(page.items), page.next)
+    return Page(_counts(collection, page.items), page.next)
 
 
 def _cases(cases: Sequence[Case[R]]) -> list[Listed[R]]:
@@ -162,14 +175,19 @@ def _cases(cases: Sequence[Case[R]]) -> list[Listed[R]]:
     ]
 
 
-def _counts(rows: Sequence[C]) -> list[Listed[C]]:
+def _rivals(collection: Collection[C], rows: Sequence[C]) -> Iterable[C]:
+    """The rows that may restate these: read county by county, or for very many counties in one pass."""
     starts: dict[str, list[datetime]] = defaultdict(list)
     for row in rows:
         starts[regions.county_of(row.region)].append(row.starts_at)
-    rivals: list[Count] = [
-        row for home, found in starts.items() for row in county.counts_at(home, min(found))
-    ]
-    restated = {record_id(row) for row, standing in totals.counted(rivals) if row.figures and not standing}
+    if len(starts) > _MOST_COUNTY_READS:
+        return collection.within(regions.common_ancestor(starts), min(row.starts_at for row in rows))
+    return (row for home, found in starts.items() for row in county.rows_at(collection, home, min(found)))
+
+
+def _counts(collection: Collection[C], rows: Sequence[C]) -> list[Listed[C]]:
+    counted = totals.counted(_rivals(collection, rows))
+    restated = {record_id(row) for row, standing in counted if row.figures and not standing}
     return [
         Listed(record_id(row), row, named, restated=record_id(row) in restated)
         for row, named in zip(rows, _links(rows), strict=True)

@@ -16,9 +16,9 @@ from shanhong.domain.records import (
 from shanhong.domain.warnings import HazardWarning, Level, State, Status, WarningFilter
 from shanhong.services import listings, summaries
 from shanhong.services.county import queries
-from shanhong.services.county.queries import Listed, Query
+from shanhong.services.county.queries import Listed, Query, every
 from shanhong.web.boards.divisions import seen_from, subdivision
-from shanhong.web.boards.results import Cell, Column, Division, Link, Result, Sheet, Stat, capped, every
+from shanhong.web.boards.results import Cell, Column, Division, Link, Result, Sheet, Stat, capped
 from shanhong.web.shell import wording
 
 _COLOURS = (Level.RED, Level.ORANGE, Level.YELLOW, Level.BLUE)

@@ -1,7 +1,7 @@
 """The result of a query, declared once for the page, the printer and the spreadsheet."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -9,8 +9,6 @@ from typing import NamedTuple, TypeVar
 from shanhong.domain.tables import Value
 from shanhong.domain.warnings import Level
 from shanhong.formats.tables.writer import Export
-from shanhong.services.county.queries import Query
-from shanhong.store.paging import Page
 
 T = TypeVar("T")
 
@@ -75,15 +73,6 @@ class Result:
 
 def capped(items: Iterable[T]) -> list[T]:
     return list(islice(items, MAX_ROWS + 1))
-
-
-def every(fetch: Callable[[Query], Page[T]], query: Query) -> Iterator[T]:
-    while True:
-        page = fetch(query)
-        yield from page.items
-        if page.next is None:
-            return
-        query = replace(query, cursor=page.next)
 
 
 def _plain(cell: Cell) -> Value:
