@@ -147,6 +147,15 @@ def test_a_bound_account_is_answered_only_on_its_terminal_until_it_is_unbound(st
     assert client(stack, "ZbdtService", account).service.findListByWeek("")
 
 
+def test_a_new_account_is_not_bound_by_a_deleted_one_of_its_name(stack, room):
+    account = room.user("officer")
+    room.call("PUT", f"/devices/{account.username}", 204, json={"device": "000000011234564"})
+    assert stack.admin.delete(f"/v1/users/{account.username}").status_code == 204
+    again = account._asdict() | {"role": "officer", "region": room.region}
+    assert stack.admin.post("/v1/users", json=again).status_code == 201
+    assert client(stack, "UserService", account).service.getUserinfo("000000019999999").ISBOUND == 0
+
+
 def envelope(header=""):
     return (
         f'<?xml version="1.0" encoding="GBK"?><soap:Envelope xmlns:soap="{PRINTED}" xmlns:m="urn:terminal">'

@@ -15,11 +15,16 @@ from shanhong.store.collection import Key
 
 
 def binding_of(username: str) -> Binding | None:
-    return BINDINGS.get(Key(username))
+    return bindings_of([username]).get(username)
 
 
 def bindings_of(usernames: Iterable[str]) -> dict[str, Binding]:
-    return {binding.username: binding for binding in BINDINGS.get_many(map(Key, usernames)).values()}
+    """Less those left by a deleted account, which would give its phone a hold on a namesake."""
+    return {
+        binding.username: binding
+        for binding in BINDINGS.get_many(map(Key, usernames)).values()
+        if (account := accounts.stored(binding.username)) and account.created_at <= binding.bound_at
+    }
 
 
 def admit(username: str, device: str) -> None:
@@ -49,9 +54,15 @@ def bind(caller: Caller, username: str, device: str, label: str) -> None:
     if caller.can(Right.ADMINISTER):
         _sign_out(caller, username)
         BINDINGS.put(binding)
-    elif not BINDINGS.create(binding):
-        raise ConflictError("该账号已绑定设备", "the account is already bound")
+    else:
+        BINDINGS.update(Key(username), lambda _: _unless_bound(binding))
     trail.record(caller, "绑定设备", username, binding.label)
+
+
+def _unless_bound(binding: Binding) -> Binding:
+    if binding_of(binding.username):
+        raise ConflictError("该账号已绑定设备", "the account is already bound")
+    return binding
 
 
 def unbind(caller: Caller, username: str, device: str = "") -> None:
