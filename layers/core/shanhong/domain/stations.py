@@ -79,12 +79,16 @@ class StationFile:
     def merged(self, other: "StationFile") -> "StationFile":
         """The later statement of each fact, whichever file came first."""
         seasons = {season.begins: season for season in _oldest_first((*self.seasons, *other.seasons))}
+        site = _latest((self.site, other.site))
+        earliest = dict(sorted((*self.names, *other.names), reverse=True)).items()
         return replace(
             self,
-            site=_latest((self.site, other.site)),
+            site=site,
             limits=_latest((self.limits, other.limits)),
             seasons=tuple(seasons[begins] for begins in sorted(seasons)),
-            named_since=tuple(dict(sorted((*self.names, *other.names), reverse=True)).items()),
+            named_since=tuple(
+                each for each in earliest if site is None or each != (site.name, site.stated_at)
+            ),
         )
 
 
