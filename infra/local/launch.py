@@ -84,6 +84,8 @@ def _isolate(aws_port: int) -> None:
         MINISTACK_REGION=REGION,
         LAMBDA_EXECUTOR="local",
         LAMBDA_ACCOUNT_CONCURRENCY="1000",
+        # A function has three processes at most, and starting one under load takes the others' cores.
+        LAMBDA_WARM_TTL_SECONDS="86400",
         PYTHONUTF8="1",  # As on Lambda, whatever this machine's locale.
         PERSIST_STATE="0",
         S3_PERSIST="0",

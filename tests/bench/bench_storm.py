@@ -5,12 +5,15 @@
 
 import argparse
 import json
+import os
 import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median, quantiles
 
+from shanhong.store.collection import Key
+from shanhong.store.messages import LOG
 from tests.bench.reports import counties
 from tests.harness import county
 from tests.harness.polling import eventually
@@ -69,11 +72,21 @@ def spread(seconds):
     return f"median {median(seconds):.2f} s, p99 {p99:.2f} s, worst {max(seconds):.2f} s"
 
 
+def wait_until_applied(stack, receipts):
+    """Asks the log a hundred at a time, and seldom: a request for each would be a load of its own."""
+    waiting, deadline = [Key(receipt["id"]) for receipt in receipts], time.monotonic() + 7200
+    while waiting:
+        found = LOG.get_many(waiting[-100:])
+        waiting[-100:] = left = [key for key in waiting[-100:] if not found[key].processed]
+        assert time.monotonic() < deadline, f"{len(waiting)} messages were not applied"
+        time.sleep(2 if left else 0)
+
+
 def flood(stack, title, jobs):
     started = time.perf_counter()
     sent = paced(jobs)
     acknowledged = time.perf_counter() - started
-    county.processed(stack.admin, *(receipt for _, _, receipt in reversed(sent)), timeout=3600)
+    wait_until_applied(stack, [receipt for _, _, receipt in sent])
     readable = time.perf_counter() - started
     rates = f"acknowledged at {len(jobs) / acknowledged:.0f}/s, all readable after {readable:.0f} s"
     print(
@@ -136,7 +149,7 @@ def delivery(stack, partner, keys, rate, seconds):
     codes = list(keys)
     sent = paced([sending(codes[n * 7 % len(codes)], n) for n in range(rate * seconds)], rate)
     eventually(lambda: all(receipt["id"] in partner.heard_at for _, _, receipt in sent), timeout=600)
-    county.processed(stack.admin, *(receipt for _, _, receipt in sent[-50:]), timeout=600)
+    wait_until_applied(stack, [receipt for _, _, receipt in sent])
     print(f"{rate} new warnings a second for {seconds} s\n  receipts:    {spread([s for _, s, _ in sent])}")
     print(
         f"  POST to SQS: {spread([partner.heard_at[receipt['id']] - start for start, _, receipt in sent])}",
@@ -174,11 +187,13 @@ def queries(stack, codes):
             f"{whose} warnings for the map": asking("/feeds/warnings.geojson", region=region),
             f"{whose} monitor page": page("/console", region),
             f"{whose} query of warnings": page("/console/queries", region),
+            f"{whose} query of evacuations": page("/console/queries/evacuation", region),
+            f"{whose} silent counties": page("/console/silent-counties", region),
             f"{whose} public page": page("/", region),
         }
     for name, job in slow.items():
         first, *later = (seconds for _, seconds, _ in paced([job] * 4, threads=1))
-        print(f"{name}: first {first:.2f} s, then {median(later):.2f} s")
+        print(f"{name}: first {first:.2f} s, then {median(later):.2f} s", flush=True)
 
 
 def main():
@@ -187,14 +202,15 @@ def main():
     parser.add_argument("--continuing", type=int, default=2058)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
+        os.environ.update(stack.env)
         codes, partner = counties(args.counties), Partner(stack)
         partner.start()
         keys = national_storm(stack, partner, codes, min(args.continuing, len(codes)))
+        queries(stack, codes)
         for rate, seconds in ((5, 60), (10, 60), (20, 60)):
             delivery(stack, partner, keys, rate, seconds)
         partner.done = True
         partner.join()
-        queries(stack, codes)
 
 
 if __name__ == "__main__":
