@@ -64,8 +64,11 @@ def invoke(function, event):
 
 
 class Lab(contextlib.ExitStack):
-    def __init__(self, stack):
+    """With `frozen`, the clock moves only by `wait`, so that two runs store the same times."""
+
+    def __init__(self, stack, frozen=False):
         super().__init__()
+        self._frozen_at = clock.now() if frozen else None
         self.stack = stack
         self.name = f"lab-{uuid.uuid4().hex[:8]}"
         self.tables = {kind: f"{self.name}-{kind}" for kind in ("MESSAGES", "RECORDS")}
@@ -83,10 +86,14 @@ class Lab(contextlib.ExitStack):
         )
         self.stack.aws("s3").create_bucket(Bucket=self.name)
         own = {f"SHANHONG_{kind}_TABLE": name for kind, name in self.tables.items()}
-        own |= {"SHANHONG_TOPIC_ARN": topic, "SHANHONG_ARCHIVE_BUCKET": self.name}
+        own |= {
+            "SHANHONG_TOPIC_ARN": topic,
+            "SHANHONG_ARCHIVE_BUCKET": self.name,
+            "SHANHONG_FILES_BUCKET": self.name,
+        }
         self.enter_context(mock.patch.dict(os.environ, self.stack.env | own))
         real = clock.now
-        self.enter_context(mock.patch.object(clock, "now", lambda: real() + self._ahead))
+        self.enter_context(mock.patch.object(clock, "now", lambda: (self._frozen_at or real()) + self._ahead))
         self._create()
         self.callback(self._drop)
         return self
@@ -94,6 +101,9 @@ class Lab(contextlib.ExitStack):
     def reset(self):
         self._drop()
         self._create()
+        s3 = self.stack.aws("s3")
+        if kept := s3.list_objects_v2(Bucket=self.name).get("Contents"):
+            s3.delete_objects(Bucket=self.name, Delete={"Objects": [{"Key": each["Key"]} for each in kept]})
         self._streamed.clear()
         self._ahead = timedelta(0)
 
@@ -101,7 +111,10 @@ class Lab(contextlib.ExitStack):
         self._ahead += timedelta(**delta)
 
     def post(self, body, path="/v1/reports"):
-        return invoke("ingest", gateway_event("POST", path, body, self.stack.admin_token))
+        event = gateway_event("POST", path, body, self.stack.admin_token)
+        if table := path.partition("/v1/telemetry/")[2]:
+            event |= {"resource": "/v1/telemetry/{table}", "pathParameters": {"table": table}}
+        return invoke("ingest", event)
 
     def inserted(self, function, calls):
         """Of the writes among `calls`, the keys that the function's stream has not yet delivered."""

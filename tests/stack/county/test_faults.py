@@ -1,6 +1,5 @@
 """Whatever fails, the sweep brings the hub to the state of a run without faults, and partners hear it all."""
 
-import itertools
 import json
 import random
 import subprocess
@@ -10,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
-from botocore.exceptions import ClientError, ReadTimeoutError
 
 from shanhong import clock
 from shanhong.services.project import project
@@ -19,6 +17,7 @@ from shanhong.store import messages
 from tests.harness import county
 from tests.harness.calls import watching
 from tests.harness.county import ago
+from tests.harness.faults import fail_each_call, refusal, run, state
 from tests.harness.lab import OUTPUT, Lab, invoke, stream_event
 from tests.harness.stack import clean_environment
 
@@ -41,84 +40,11 @@ def lab(shared_lab):
     return shared_lab
 
 
-def run(lab, bodies, interfere=None, batches=lambda keys: [keys]):
-    """Send as a county does, again after a 5xx. Returns the calls made before the sweep."""
-    lab.reset()
-    heard_before = len(lab.queue.messages())
-    with watching(interfere) as calls:
-        for body in bodies:
-            statuses = (lab.post(body)["statusCode"] for _ in range(50))
-            assert next(status for status in statuses if status != 503) == 200
-            lab.drain(calls, batches)
-    with watching() as repairs:
-        for _ in range(3):
-            if not unfinished(lab):
-                break
-            lab.wait(minutes=1)
-            invoke("sweep", {})
-            lab.drain(repairs)
-    assert not unfinished(lab)
-    assert_all_announced(lab, lab.queue.messages()[heard_before:])
-    return calls
-
-
-def unfinished(lab):
-    waiting = [key for key in lab.documents() if key[0].startswith(("event#", "recount#"))]
-    return waiting or [key for key in lab.documents("MESSAGES") if not messages.from_stream(*key).processed]
-
-
-def assert_all_announced(lab, events):
-    stored = [document for key, document in lab.documents().items() if key[0].startswith("warning#")]
-    assert stored
-    for document in stored:
-        own = {
-            event["sequence"]: event
-            for event in events
-            if event["warning"]["id"] == document["warning"]["id"]
-        }
-        assert sorted(own) == list(range(1, document["heard"]["sequence"] + 1))
-        last = own[len(own)]
-        assert last["warning"]["level"] == document["warning"]["level"]
-        assert (last["event"] == "closed") == bool(document["warning"]["closed_at"])
-    assert len({event["event_id"] for event in events}) == sum(each["heard"]["sequence"] for each in stored)
-
-
-def state(lab):
-    """Every stored document. What partners have heard follows the order of arrival, and is checked apart."""
-    return {
-        key: document | {"heard": None} if key[0].startswith("warning#") else document
-        for key, document in lab.documents().items()
-    }
-
-
-def refusal(code, call):
-    return ClientError(
-        {"Error": {"Code": code, "Message": "injected"}, "ResponseMetadata": {}}, call.operation
-    )
-
-
 @pytest.mark.parametrize("takes_effect", [False, True], ids=["fails before", "times out after"])
 def test_each_call_of_the_pipeline_may_fail(lab, takes_effect):
-    calls, expected = run(lab, SHORT), state(lab)
-    assert {"PutObject", "UpdateItem", "TransactWriteItems", "PublishBatch", "Query"} <= {
-        c.operation for c in calls
-    }
-    for doomed, planned in enumerate(calls):
-        # A read that times out after it was served is, to its caller, one that failed before.
-        if takes_effect and not (planned.is_write or planned.operation in ("PutObject", "PublishBatch")):
-            continue
-        counter = itertools.count()
-
-        def interfere(call, perform, doomed=doomed, counter=counter):
-            if next(counter) != doomed:
-                return perform()
-            if takes_effect:
-                perform()
-                raise ReadTimeoutError(endpoint_url="injected")
-            raise refusal("InternalServerError", call)
-
-        run(lab, SHORT, interfere)
-        assert state(lab) == expected, f"call {doomed}, {planned.operation}"
+    failed = fail_each_call(lab, SHORT, takes_effect)
+    assert {"PutObject", "UpdateItem", "TransactWriteItems", "PublishBatch"} <= failed
+    assert takes_effect or {"GetObject", "BatchGetItem", "Query"} <= failed
 
 
 @pytest.fixture(scope="module")
@@ -212,6 +138,7 @@ def test_ingest_accepts_a_report_without_importing_the_heavy_libraries(stack):
     script = f"""
 import sys
 from functions.ingest.handler import handler
+from tests.harness.faults import fail_each_call, refusal, run, state
 from tests.harness.lab import CONTEXT, gateway_event
 body = {county.message("150122", ago(), county.warning("150122", ago()))!r}
 print(handler(gateway_event("POST", "/v1/reports", body, {key.token!r}), CONTEXT)["statusCode"], *sys.modules)
