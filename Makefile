@@ -13,7 +13,7 @@ run: .venv/local.installed ## Start the hub and play a storm. ARGS="--port 8080"
 	@exec $(BIN)/shanhong serve --demo $(ARGS)
 
 test: lint ## Run the checks and the tests. ARGS goes to pytest.
-	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev.installed ## Check style, types, import directions and the template.
 	$(BIN)/ruff check .

@@ -55,15 +55,15 @@ def test_a_county_with_an_open_warning_falls_silent_when_message_4_is_overdue(st
 @pytest.mark.parametrize("entries", [50, 1], ids=["one pass", "crowded out"])
 def test_only_a_report_that_was_taken_ends_a_countys_silence(stack, monkeypatch, entries):
     monkeypatch.setattr(health, "_ENTRIES_A_COUNTY", entries)
-    city = "4211" if entries == 1 else "4212"
+    city = "3608" if entries == 1 else "3609"
     keys = {code: stack.key("county", code) for code in (f"{city}2{n}" for n in (1, 2, 3))}
     for code, key in keys.items():
         county.send(key, county.message(code, ago(), county.warning(f"{code}101", ago())))
     now = clock.now() + SILENT_AFTER
     (reporting, key), *others = keys.items()
-    county.send(key, county.message(reporting, ago(), county.station("42190001", ago())))
+    county.send(key, county.message(reporting, ago(), county.station("36090001", ago())))
     for number in range(3):
-        send_rain(others[0][1], (f"4219001{number}", ago(), 1))
+        send_rain(others[0][1], (f"3609001{number}", ago(), 1))
         county.post(others[1][1], b"<root" * (number + 1), "rejected")
     with watching() as calls:
         assert health.silent_counties(city.ljust(15, "0"), now) == [code.ljust(15, "0") for code, _ in others]
