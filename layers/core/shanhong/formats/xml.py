@@ -18,6 +18,7 @@ _MOST_NAMES = 1024
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>", re.IGNORECASE)
 _PROLOG = re.compile(r"(?:\s+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_PARSER = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, encoding="utf-8")
 _is_too_deep = etree.XPath("boolean(" + "/*" * (MAX_DEPTH + 1) + ")", regexp=False)
 
 
@@ -45,9 +46,8 @@ def parse(body: bytes) -> Document:
 
 
 def _tree(text: str) -> Element:
-    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, encoding="utf-8")
     try:
-        root = etree.fromstring(text.encode(), parser)
+        root = etree.fromstring(text.encode(), _PARSER)
     except etree.XMLSyntaxError as failure:
         raise UnreadableError(_malformed(failure)) from None
     if _is_too_deep(root):

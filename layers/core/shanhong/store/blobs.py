@@ -1,5 +1,6 @@
 """The two buckets: `ARCHIVE` for messages as sent, `FILES` for everything else."""
 
+import base64
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -21,10 +22,18 @@ class Bucket:
         return self._name(settings.current())
 
     def put(
-        self, key: str, body: bytes, content_type: str = _BYTES, metadata: dict[str, str] | None = None
+        self,
+        key: str,
+        body: bytes,
+        content_type: str = _BYTES,
+        metadata: dict[str, str] | None = None,
+        *,
+        sha256: str = "",
     ) -> None:
+        """S3 checks the bytes against `sha256`, in hex. Without it botocore works out its own checksum."""
+        known = {"ChecksumSHA256": base64.b64encode(bytes.fromhex(sha256)).decode()} if sha256 else {}
         aws.client("s3").put_object(
-            Bucket=self.name, Key=key, Body=body, ContentType=content_type, Metadata=metadata or {}
+            Bucket=self.name, Key=key, Body=body, ContentType=content_type, Metadata=metadata or {}, **known
         )
 
     def get(self, key: str) -> bytes | None:

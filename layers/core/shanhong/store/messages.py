@@ -65,7 +65,7 @@ def archive(message: Message, body: bytes) -> None:
     if message.receipt.findings:
         message = replace(message, receipt=replace(message.receipt, findings=()))
     metadata = {"entry": base64.b64encode(msgspec.json.encode(message)).decode()}
-    ARCHIVE.put(_archive_key(message.id), body, metadata=metadata)
+    ARCHIVE.put(_archive_key(message.id), body, metadata=metadata, sha256=message.sha256)
 
 
 def archived() -> Iterator[Message]:

@@ -11,7 +11,7 @@ from aws_lambda_powertools.metrics import MetricUnit
 
 from shanhong import clock
 from shanhong.domain.errors import HubError, UnauthenticatedError
-from shanhong.domain.messages import Outcome, Submission
+from shanhong.domain.messages import Outcome, Receipt, Submission
 from shanhong.formats import receipts
 from shanhong.services import ingest, keys
 from shanhong.triggers.observability import logger, metrics
@@ -21,7 +21,6 @@ _COUNTED = {Outcome.REJECTED: "ReportsRejected", Outcome.DUPLICATE: "ReportsRepe
 
 
 def receive(event: dict[str, Any]) -> dict[str, Any]:
-    logger.set_correlation_id(None)
     try:
         return _respond(_submit(event))
     except HubError as failure:
@@ -47,10 +46,23 @@ def _submit(event: dict[str, Any]) -> receipts.Answer:
     body = base64.b64decode(text) if event.get("isBase64Encoded") else text.encode(errors="replace")
     ip = event["requestContext"]["identity"]["sourceIp"]
     receipt = ingest.submit(Submission(route, body, sender, clock.now(), ip, params))
-    logger.set_correlation_id(receipt.id)
-    logger.info("Received", source=sender.name, status=receipt.status.value, records=receipt.records)
-    metrics.add_metric(_COUNTED.get(receipt.status, "ReportsAccepted"), MetricUnit.Count, 1)
+    _report(receipt, sender.name)
     return receipts.answer(receipt, headers.get("accept") or "")
+
+
+def _report(receipt: Receipt, source: str) -> None:
+    """One line is both the metric and the log entry, and Logs Insights searches it like any other."""
+    metrics.add_metric(_COUNTED.get(receipt.status, "ReportsAccepted"), MetricUnit.Count, 1)
+    fields = {
+        "message": "Received",
+        "correlation_id": receipt.id,
+        "function_name": logger.get_current_keys().get("function_name"),
+        "source": source,
+        "status": receipt.status.value,
+        "records": receipt.records,
+    }
+    for name, value in fields.items():
+        metrics.add_metadata(name, value)
 
 
 def _respond(answer: receipts.Answer, more: dict[str, str] | None = None) -> dict[str, Any]:

@@ -125,15 +125,19 @@ class _Walk:
             self._collect(alarms, partial(records.alarm, station=code), self.report.alarms)
         for group in fields.elements("WarnRealData_R"):
             try:
-                self._readings(Fields(group, self.context), code)
+                self._readings(group, code)
             except UnreadableError as failure:
                 self.context.findings.append(failure.finding)
         fields.finish(holds_records=True)
 
-    def _readings(self, group: Fields, station: str) -> None:
-        context = self.context
-        time = xml.attribute(group.element, "Time") or group.text("Time")
-        for element in group.elements("Val"):
+    def _readings(self, group: xml.Element, station: str) -> None:
+        context, time, elements = self.context, xml.attribute(group, "Time"), group[:]
+        # The most numerous record of all, and nearly always one Val with nothing beside it.
+        if len(elements) != 1 or xml.NAMES[elements[0].tag] != "val":
+            fields = Fields(group, context)
+            time, elements = time or fields.text("Time"), fields.elements("Val")
+            fields.finish()
+        for element in elements:
             if not (text := xml.text_of(element)):
                 context.once(
                     note(
@@ -144,11 +148,10 @@ class _Walk:
                     )
                 )
                 continue
-            at = context.second("WarnRealData_R/@Time", time, group.element)
+            at = context.second("WarnRealData_R/@Time", time, group)
             try:
                 self.report.readings.append(
                     records.reading(element, text, context, self.report.reported_at, station, at)
                 )
             except UnreadableError as failure:
                 context.findings.append(failure.finding)
-        group.finish()
