@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from shanhong.domain import regions
 from shanhong.domain.records import Count
@@ -12,6 +13,7 @@ from shanhong.domain.warnings import HazardWarning, Level, State, Status
 DEFAULT_PERIOD = timedelta(days=7)
 
 Figures = dict[str, int]
+C = TypeVar("C", bound=Count)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +53,7 @@ def _overlap(one: Count, other: Count) -> bool:
     return in_period(one, other.starts_at, other.ends_at) or in_period(other, one.starts_at, one.ends_at)
 
 
-def counted(rows: Iterable[Count]) -> list[tuple[Count, Figures]]:
+def counted(rows: Iterable[C]) -> list[tuple[C, Figures]]:
     """Each row with those of its figures that no later report of an overlapping period restates."""
     standing: dict[tuple[str, str], list[Count]] = defaultdict(list)
     result = []
@@ -72,8 +74,13 @@ def _recency(row: Count) -> tuple[object, ...]:
 
 def own_figures(rows: Iterable[Count]) -> dict[str, Figures]:
     """For each division, the sum of its own disjoint periods."""
+    return standing_figures(counted(rows))
+
+
+def standing_figures(rows: Iterable[tuple[Count, Figures]]) -> dict[str, Figures]:
+    """As `own_figures`, of rows that are already `counted`."""
     own: dict[str, Figures] = defaultdict(dict)
-    for row, figures in counted(rows):
+    for row, figures in rows:
         _add(own[row.region], figures)
     return dict(own)
 

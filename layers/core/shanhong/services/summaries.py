@@ -4,17 +4,19 @@ A county and what lies in it are counted from their records on each read. Larger
 stored tallies, and count afresh only those that time has overtaken since the last sweep.
 """
 
-from collections.abc import Iterable
 from datetime import datetime
+from typing import TypeVar
 
 from shanhong.domain import regions, totals
-from shanhong.domain.records import Count
+from shanhong.domain.records import Count, Damage, Feedback
 from shanhong.domain.totals import DEFAULT_PERIOD, Summary, Tally
 from shanhong.services import aggregate
 from shanhong.store import county, partitions
-from shanhong.store.collection import Key, sortable
+from shanhong.store.collection import Collection, Key, sortable
 from shanhong.store.tallies import ROLLUPS, TALLIES
 from shanhong.store.warnings import listed_at
+
+C = TypeVar("C", bound=Count)
 
 
 def summary(
@@ -37,16 +39,23 @@ def summary(
 
 def rows(region: str, since: datetime | None, until: datetime | None) -> list[Count]:
     """Every feedback and damage row inside the region that the period picks, restated ones too."""
-    found: Iterable[Count]
+    return [*feedback(region, since, until), *damage(region, since, until)]
+
+
+def feedback(region: str, since: datetime | None, until: datetime | None) -> list[Feedback]:
+    return _rows(county.FEEDBACK, region, since, until)
+
+
+def damage(region: str, since: datetime | None, until: datetime | None) -> list[Damage]:
+    return _rows(county.DAMAGE, region, since, until)
+
+
+def _rows(kind: Collection[C], region: str, since: datetime | None, until: datetime | None) -> list[C]:
     if regions.is_county_or_below(region):
-        found = county.counts_at(regions.county_of(region), since)
+        found = county.rows_at(kind, regions.county_of(region), since)
     else:
         started = (lambda starts_at: starts_at <= sortable(until)) if until else None
-        found = [
-            row
-            for kind in (county.FEEDBACK, county.DAMAGE)
-            for row in kind.within(region, since, label=started)
-        ]
+        found = kind.within(region, since, label=started)
     return [
         row for row in found if regions.contains(region, row.region) and totals.in_period(row, since, until)
     ]

@@ -1,6 +1,8 @@
 """AWS clients, made once for each process, with timeouts that end well inside the gateway's 29 s."""
 
+import json
 import threading
+from base64 import b64decode
 from functools import cache
 from typing import Any
 
@@ -43,4 +45,20 @@ def _client(service: str, endpoint: str) -> Any:
     made = _session(endpoint).create_client(service, config=config)
     # "Expect: 100-continue" spends a round trip asking leave to send a few kilobytes.
     made.meta.events.unregister("before-call.s3", add_expect_header)
+    for operation in ("Query", "BatchGetItem"):
+        made.meta.events.register(f"before-parse.dynamodb.{operation}", _parse_items)
     return made
+
+
+def _parse_items(response_dict: dict[str, Any], customized_response_dict: dict[str, Any], **_: Any) -> None:
+    """botocore tries all ten types on each attribute, a third of a long read. Only bytes need decoding."""
+    if response_dict["status_code"] == 200:
+        try:
+            customized_response_dict |= json.loads(response_dict["body"], object_hook=_with_bytes)
+        except ValueError:  # Damaged on the way: botocore sees that by its checksum, and asks again.
+            return
+        response_dict["body"] = b"{}"
+
+
+def _with_bytes(value: dict[str, Any]) -> dict[str, Any]:
+    return {"B": b64decode(value["B"])} if isinstance(value.get("B"), str) else value

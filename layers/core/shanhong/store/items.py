@@ -5,7 +5,7 @@ import zlib
 from datetime import UTC, datetime
 from enum import StrEnum
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import msgspec
 from pynamodb.attributes import BinaryAttribute, NumberAttribute, UnicodeAttribute
@@ -80,6 +80,17 @@ class Item(Model):
     by_place = _ByPlace()
     by_province = _ByProvince()
     by_due = _ByDue()
+
+    @classmethod
+    def from_raw_data(cls, data: dict[str, Any]) -> Self:
+        """Without PynamoDB's two passes for defaults and discriminators, of which an item has none."""
+        item, attributes = cls.__new__(cls), cls.get_attributes()
+        item.attribute_values = {
+            name: attribute.deserialize(value[attribute.attr_type])
+            for name, value in data.items()
+            if (attribute := attributes.get(name)) is not None and attribute.attr_type in value
+        }
+        return item
 
 
 def model(table: Table) -> type[Item]:

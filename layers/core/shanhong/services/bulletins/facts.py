@@ -84,5 +84,5 @@ def _water(region: str, start: datetime, end: datetime) -> Digest:
 
 
 def _responses(region: str, start: datetime, end: datetime) -> Iterator[Response]:
-    found = (listed.record for listed in queries.every(queries.responses, queries.Query(region, since=start)))
+    found = queries.responses_since(region, start)
     return (each for each in found if each.starts_at <= end and (each.ends_at or end) >= start)

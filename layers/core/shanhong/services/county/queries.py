@@ -87,6 +87,11 @@ def responses(query: Query) -> Page[Listed[Response]]:
     return _case_page(county.RESPONSES, query)
 
 
+def responses_since(region: str, since: datetime) -> Iterator[Response]:
+    """Each as it stands, without its links and history."""
+    return (case.latest for case in county.RESPONSES.within(region, since))
+
+
 def feedback(query: Query) -> Page[Listed[Feedback]]:
     return _count_page(county.FEEDBACK, query)
 

@@ -16,7 +16,7 @@ from shanhong.domain.records import (
 from shanhong.domain.warnings import HazardWarning, Level, State, Status, WarningFilter
 from shanhong.services import listings, summaries
 from shanhong.services.county import queries
-from shanhong.services.county.queries import Listed, Query, every
+from shanhong.services.county.queries import Query, every
 from shanhong.web.boards.divisions import seen_from, subdivision
 from shanhong.web.boards.results import Cell, Column, Division, Link, Result, Sheet, Stat, capped
 from shanhong.web.shell import wording
@@ -131,13 +131,12 @@ def responses(query: Query) -> Result:
 
 
 def evacuation(query: Query) -> Result:
-    return _counts(
-        query, "转移救援", (*EFFORT_FIGURES, *RESPONSE_FIGURES), capped(every(queries.feedback, query))
-    )
+    found = summaries.feedback(query.region, query.since, query.until)
+    return _counts(query, "转移救援", (*EFFORT_FIGURES, *RESPONSE_FIGURES), found)
 
 
 def damage(query: Query) -> Result:
-    return _counts(query, "灾情", DAMAGE_FIGURES, capped(every(queries.damage, query)))
+    return _counts(query, "灾情", DAMAGE_FIGURES, summaries.damage(query.region, query.since, query.until))
 
 
 def _peak(warning: HazardWarning) -> Level:
@@ -178,10 +177,9 @@ def _by_level(
     return Result(stats, Sheet("分政区统计", columns, rows, ["合计", None, *cells(overall)]), details, note)
 
 
-def _counts(
-    query: Query, name: str, figures: Sequence[str], found: Sequence[Listed[Feedback] | Listed[Damage]]
-) -> Result:
-    own = totals.own_figures(summaries.rows(query.region, query.since, query.until))
+def _counts(query: Query, name: str, figures: Sequence[str], found: Sequence[Feedback | Damage]) -> Result:
+    counted = totals.counted(found)
+    own = totals.standing_figures(counted)
     reporting = (code for code, reported in own.items() if reported.keys() & figures)
     children = sorted({child for code in reporting if (child := subdivision(query.region, code))})
     numbers = [Column(wording.FIGURES[figure][0], numeric=True) for figure in figures]
@@ -204,14 +202,14 @@ def _counts(
     )
     rows = [
         (
-            *_place(query, each.record.region),
-            each.record.starts_at,
-            each.record.ends_at,
-            *(each.record.figures.get(figure) for figure in figures),
-            each.record.others if isinstance(each.record, Feedback) else each.record.description,
-            "已被续报替代" if each.restated else "计入",
+            *_place(query, row.region),
+            row.starts_at,
+            row.ends_at,
+            *(row.figures.get(figure) for figure in figures),
+            row.others if isinstance(row, Feedback) else row.description,
+            "已被续报替代" if row.figures and not standing else "计入",
         )
-        for each in found
+        for row, standing in capped(sorted(counted, key=lambda pair: pair[0].ends_at, reverse=True))
     ]
     return Result(
         stats,
