@@ -1,11 +1,15 @@
 """The API, the feeds and the pages."""
 
+import gc
 from typing import Any
 
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from shanhong.triggers.observability import logger
 from shanhong.web.adapter import respond
+
+# A national list builds objects by the hundred thousand, and none is garbage before it is answered.
+gc.set_threshold(50_000)
 
 
 @logger.inject_lambda_context(clear_state=True)

@@ -1,11 +1,13 @@
 """The short cuts that reads of thousands of items take give what the libraries would."""
 
 from datetime import timedelta
+from unittest import mock
 
 import pytest
 from pynamodb.models import Model
 
 from shanhong import settings
+from shanhong.services import place_names
 from shanhong.services.county.queries import Query
 from shanhong.store import aws
 from shanhong.store.items import Item
@@ -79,6 +81,13 @@ def test_the_rows_marked_as_counted_are_those_in_the_total_and_are_read_once(unt
     assert [(row[-3], row[-1]) for row in result.details.rows] == counted
     assert result.by_division.total[-1] == sum(houses for houses, mark in counted if mark == "计入")
     assert sum("damage#" in str(call.params) for call in calls) == 1
+
+
+def test_a_place_is_named_only_when_its_row_is_shown():
+    with mock.patch.object(place_names, "name", return_value="某地") as name:
+        rows = queries.damage(Query(f"{COUNTY}100000000", hour(0), hour(5))).details.rows
+        name.assert_not_called()
+        assert rows[0][0].text == "某地"
 
 
 def test_a_list_that_is_cut_keeps_its_whole_total(monkeypatch):

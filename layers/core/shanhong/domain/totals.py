@@ -87,16 +87,20 @@ def standing_figures(rows: Iterable[tuple[Count, Figures]]) -> dict[str, Figures
 
 def total(region: str, own: Mapping[str, Figures]) -> Figures:
     """Per figure, the larger of a division's own and the sum of its subdivisions' totals."""
-    below: dict[str, dict[str, Figures]] = defaultdict(dict)
-    for code, figures in own.items():
-        if child := regions.child_towards(region, code):
-            below[child][code] = figures
     result: Figures = {}
-    for child, inside in below.items():
+    for child, inside in _by_child(region, own).items():
         _add(result, total(child, inside))
     for name, figure in own.get(region, {}).items():
         result[name] = max(figure, result.get(name, 0))
     return result
+
+
+def _by_child(region: str, own: Mapping[str, Figures]) -> dict[str, dict[str, Figures]]:
+    below: dict[str, dict[str, Figures]] = defaultdict(dict)
+    for code, figures in own.items():
+        if child := regions.child_towards(region, code):
+            below[child][code] = figures
+    return below
 
 
 def _add(into: Figures, figures: Figures) -> None:
@@ -136,12 +140,13 @@ def summarise(
     named |= {code for source in (counts, own) for code, found in source.items() if found}
     children = sorted({child for code in named if (child := regions.child_towards(region, code))})
 
-    def of(code: str, below: tuple[Summary, ...] = ()) -> Summary:
+    def of(code: str, inside: Mapping[str, Figures], below: tuple[Summary, ...] = ()) -> Summary:
         by_level = Counter(warning.level for warning in concerned if warning.concerns(code))
         for home, found in counts.items():
             if regions.contains(code, home):
                 by_level.update(found)
         ordered = dict(sorted(by_level.items(), key=lambda pair: -pair[0].rank))
-        return Summary(code, ordered, total(code, own), below)
+        return Summary(code, ordered, total(code, inside), below)
 
-    return of(region, tuple(of(child) for child in children))
+    parts = _by_child(region, own)
+    return of(region, own, tuple(of(child, parts.get(child, {})) for child in children))

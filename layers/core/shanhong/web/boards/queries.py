@@ -17,8 +17,8 @@ from shanhong.domain.warnings import HazardWarning, Level, State, Status, Warnin
 from shanhong.services import listings, summaries
 from shanhong.services.county import queries
 from shanhong.services.county.queries import Query, every
-from shanhong.web.boards.divisions import seen_from, subdivision
-from shanhong.web.boards.results import Cell, Column, Division, Link, Result, Sheet, Stat, capped
+from shanhong.web.boards.divisions import subdivision
+from shanhong.web.boards.results import Cell, Column, Division, Link, Result, Sheet, Stat, Where, capped
 from shanhong.web.shell import wording
 
 _COLOURS = (Level.RED, Level.ORANGE, Level.YELLOW, Level.BLUE)
@@ -143,8 +143,8 @@ def _peak(warning: HazardWarning) -> Level:
     return max((warning.level, *(step.level for step in warning.history)), key=lambda level: level.rank)
 
 
-def _place(query: Query, code: str) -> tuple[str, str]:
-    return seen_from(query.region, code), code
+def _place(query: Query, code: str) -> tuple[Where, str]:
+    return Where(query.region, code), code
 
 
 def _division(code: str) -> tuple[Division, str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from shanhong.domain.tables import Value
 from shanhong.domain.warnings import Level
 from shanhong.formats.tables.writer import Export
+from shanhong.web.boards.divisions import seen_from
 
 T = TypeVar("T")
 
@@ -28,13 +29,24 @@ class Division(NamedTuple):
     code: str
 
 
+class Where(NamedTuple):
+    """Named only when it is shown, since the names of a county's villages take a read."""
+
+    region: str
+    division: str
+
+    @property
+    def text(self) -> str:
+        return seen_from(self.region, self.division)
+
+
 class Stat(NamedTuple):
     label: str
     value: int | None
     unit: str = ""
 
 
-Cell = str | int | datetime | Level | Link | list[Link] | Division | None
+Cell = str | int | datetime | Level | Link | list[Link] | Division | Where | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +90,6 @@ def capped(items: Iterable[T]) -> list[T]:
 def _plain(cell: Cell) -> Value:
     if isinstance(cell, list):
         return "、".join(link.text for link in cell)
-    if isinstance(cell, Link | Division):
+    if isinstance(cell, Link | Division | Where):
         return cell.text
     return cell.chinese if isinstance(cell, Level) else cell
