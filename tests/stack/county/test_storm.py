@@ -104,8 +104,7 @@ def test_the_response_is_linked_to_both_warnings_and_to_its_feedback(in_order):
     ]
 
 
-def test_a_page_of_very_many_counties_marks_the_same_rows_as_restated(in_order, monkeypatch):
-    monkeypatch.setattr(queries, "_MOST_COUNTY_READS", 0)
+def test_a_page_of_feedback_marks_its_restated_rows(in_order):
     listed = queries.feedback(queries.Query("430923000000000")).items
     assert sorted((each.record.figures["evacuated"], each.restated) for each in listed) == [
         (150, False),

@@ -7,6 +7,7 @@ message, and `number` an id that is local to that platform and may be used again
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from typing import TypeVar
 
 from shanhong.domain.warnings import Level
 
@@ -146,6 +147,9 @@ class Damage(Count):
     description: str = ""
     remark: str = ""
     warning_numbers: tuple[int, ...] = ()
+
+
+C = TypeVar("C", bound=Count)
 
 
 @dataclass(slots=True)

@@ -4,16 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import TypeVar
 
 from shanhong.domain import regions
-from shanhong.domain.records import Count
+from shanhong.domain.records import C, Count
 from shanhong.domain.warnings import HazardWarning, Level, State, Status
 
 DEFAULT_PERIOD = timedelta(days=7)
 
 Figures = dict[str, int]
-C = TypeVar("C", bound=Count)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,18 +5,15 @@ stored tallies, and count afresh only those that time has overtaken since the la
 """
 
 from datetime import datetime
-from typing import TypeVar
 
 from shanhong.domain import regions, totals
-from shanhong.domain.records import Count, Damage, Feedback
+from shanhong.domain.records import C, Count, Damage, Feedback
 from shanhong.domain.totals import DEFAULT_PERIOD, Summary, Tally
 from shanhong.services import aggregate
 from shanhong.store import county, partitions
 from shanhong.store.collection import Collection, Key, sortable
 from shanhong.store.tallies import ROLLUPS, TALLIES
 from shanhong.store.warnings import listed_at
-
-C = TypeVar("C", bound=Count)
 
 
 def summary(

@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import TypeVar
 
 from shanhong.domain.county import Register
 from shanhong.domain.numbers import Number, Thread
-from shanhong.domain.records import Count, Damage, Feedback, Response, StationAlarm, TextSent
+from shanhong.domain.records import C, Count, Damage, Feedback, Response, StationAlarm, TextSent
 from shanhong.domain.restating import Case, record_id, stamp
 from shanhong.store import partitions
 from shanhong.store.collection import Collection, Key, Place, Table, sortable
-
-C = TypeVar("C", bound=Count)
 
 
 def register_key(reporter: str, region: str) -> Key:

@@ -18,8 +18,6 @@ from shanhong.store.warnings import WARNINGS
 T = TypeVar("T")
 C = TypeVar("C", Feedback, Damage)
 
-_MOST_COUNTY_READS = 200
-
 
 @dataclass(frozen=True, slots=True)
 class Listed(Generic[T]):
@@ -181,12 +179,10 @@ def _cases(cases: Sequence[Case[R]]) -> list[Listed[R]]:
 
 
 def _rivals(collection: Collection[C], rows: Sequence[C]) -> Iterable[C]:
-    """The rows that may restate these: read county by county, or for very many counties in one pass."""
+    """The rows that may restate these, read county by county."""
     starts: dict[str, list[datetime]] = defaultdict(list)
     for row in rows:
         starts[regions.county_of(row.region)].append(row.starts_at)
-    if len(starts) > _MOST_COUNTY_READS:
-        return collection.within(regions.common_ancestor(starts), min(row.starts_at for row in rows))
     return (row for home, found in starts.items() for row in county.rows_at(collection, home, min(found)))
 
 

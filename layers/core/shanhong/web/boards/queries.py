@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from shanhong.domain import regions, totals
+from shanhong.domain import totals
 from shanhong.domain.records import (
     DAMAGE_FIGURES,
     EFFORT_FIGURES,
@@ -180,12 +180,12 @@ def _by_level(
 def _counts(query: Query, name: str, figures: Sequence[str], found: Sequence[Feedback | Damage]) -> Result:
     counted = totals.counted(found)
     own = totals.standing_figures(counted)
-    reporting = (code for code, reported in own.items() if reported.keys() & figures)
+    reporting = (code for code, reported in own.items() if reported)
     children = sorted({child for code in reporting if (child := subdivision(query.region, code))})
     numbers = [Column(wording.FIGURES[figure][0], numeric=True) for figure in figures]
 
     def cells(code: str) -> list[int | None]:
-        total = totals.total(code, {each: own[each] for each in own if regions.contains(code, each)})
+        total = totals.total(code, own)
         return [total.get(figure) for figure in figures]
 
     overall = cells(query.region)
