@@ -1,4 +1,4 @@
-"""Alerts in and out, through the deployed template. Each test is a source of its own."""
+"""Alerts coming in, through the deployed template. Each test is a source of its own."""
 
 import base64
 import hashlib
@@ -6,71 +6,16 @@ import json
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from itertools import permutations
-from pathlib import Path
 from urllib.parse import quote
 
-import feedparser
 import pytest
 from lxml import etree
 
 from shanhong.formats.alerts import signatures
-from shanhong.formats.alerts.reading import read_alerts
-from tests.harness import county
+from tests.harness.alerts import codes, exported, heard, issue, listed, post, send, settle, subscribe
 from tests.harness.polling import eventually
 from tests.unit.alerts import wire
-from tests.unit.alerts.wire import CAP, NOW, cap, geocode, hydrology_record, qxt, szdb
-
-SCHEMAS = Path(__file__).parents[2] / "schemas"
-JSON = {"Accept": "application/json"}
-KEYLESS = ("rss.xml", "atom.xml", "warnings.geojson", "hydrology.xml", "hydrology.json", "cap.xml")
-DIALECTS = ("cap", "qxt342", "szdb128")
-
-
-def post(key, body, **params):
-    return key.post("/v1/alerts", content=body, headers=JSON, params=params)
-
-
-def codes(answer):
-    return [finding["code"] for finding in answer.json()["findings"]]
-
-
-def settle(key, answer):
-    assert answer.status_code == 200, answer.text
-    eventually(lambda: key.get(f"/v1/messages/{answer.json()['id']}").json()["processed"])
-    return key.get(f"/v1/alerts/{answer.json()['id']}").json()
-
-
-def send(key, body):
-    return settle(key, post(key, body))
-
-
-def issue(key, body):
-    """Send it, and return its warning."""
-    (warning_id,) = send(key, body)["warning_ids"]
-    return key.get(f"/v1/warnings/{warning_id}").json()
-
-
-def listed(key, **params):
-    found = key.get("/v1/warnings", params={"limit": 200, **params}).json()["items"]
-    return [each for each in found if each["details"].get("source") == key.name]
-
-
-def exported(stack, warning, dialect="cap"):
-    answer = stack.http.get(f"/feeds/{dialect}/{warning['id']}.xml")
-    assert answer.status_code == 200, answer.text
-    return read_alerts(answer.content).alerts[0]
-
-
-def subscribe(stack, region, **more):
-    queue = stack.queue()
-    wanted = {"protocol": "sqs", "endpoint": queue.arn, "region": region, **more}
-    assert stack.key("partner", region).post("/v1/subscriptions", json=wanted).status_code == 201
-    return queue
-
-
-def heard(queue, warning_id):
-    own = (each for each in queue.messages() if each["warning"]["id"] == warning_id)
-    return [each["event"] for each in sorted(own, key=lambda each: each["sequence"])]
+from tests.unit.alerts.wire import CAP, cap, geocode, hydrology_record, qxt, szdb
 
 
 @pytest.fixture
@@ -186,89 +131,6 @@ def test_a_file_name_that_disagrees_with_the_content_is_noted(agency):
     assert codes(post(agency, qxt(), filename=right.replace("RED", "BLUE"))) == ["bad-file-name"]
 
 
-def test_nothing_internal_reaches_a_public_route(stack):
-    key, mark = stack.key("agency"), uuid.uuid4().hex
-    bodies = [cap(status, status=status, headline=mark) for status in ("Test", "Exercise", "Draft", "System")]
-    bodies += [cap(scope, scope=scope, headline=mark) for scope in ("Restricted", "Private")]
-    answers = [post(key, body) for body in (*bodies, szdb(secrecy="Inner", text=mark))]
-    for answer in answers:
-        (warning_id,) = settle(key, answer)["warning_ids"]
-        assert key.get(f"/v1/warnings/{warning_id}").json()["public"] is False
-        for path in (
-            *(f"/feeds/{dialect}/{warning_id}.xml" for dialect in DIALECTS),
-            f"/warnings/{warning_id}",
-        ):
-            assert stack.http.get(path).status_code == 404
-    for feed in KEYLESS:
-        assert mark not in stack.http.get(f"/feeds/{feed}").raise_for_status().text
-
-
-def test_an_internal_cancel_ends_a_public_warning_without_its_words(stack, agency):
-    warning = issue(agency, cap())
-    send(agency, cap("c", "Cancel", ["a"], 1, scope="Private", info=wire.cap_info(headline="内部原因")))
-    for dialect in DIALECTS:
-        cancel = exported(stack, warning, dialect)
-        assert (cancel.type, cancel.public, "内部原因" in repr(cancel)) == ("Cancel", True, False)
-
-
-@pytest.mark.parametrize("moved_to", ["410622", "420102"], ids=["in the province", "out of it"])
-def test_a_poller_gets_the_update_that_leaves_its_county_and_then_the_cancel(stack, moved_to):
-    def polled(region):
-        entries = feedparser.parse(stack.http.get(f"/feeds/cap.xml?region={region}").text).entries
-        links = [each.link for each in entries if warning["id"] in each.link]
-        return [read_alerts(stack.http.get(link).content).alerts[0].type for link in links]
-
-    national = stack.key("agency")
-    warning = issue(national, cap(area=geocode("410621")))
-    assert (polled("410621"), polled(moved_to)) == (["Alert"], [])
-    send(national, cap("u", "Update", ["a"], 1, area=geocode(moved_to)))
-    assert polled("410621") == polled(moved_to) == ["Update"]
-    assert not listed(national, region="410621", state="all")
-    assert len(listed(national, region=moved_to, state="all")) == 1
-    send(national, cap("c", "Cancel", ["u"], 2))
-    assert (polled("410621"), polled("410623")) == (["Cancel"], [])
-
-
-def test_a_poller_hears_that_a_warning_went_internal_and_nothing_of_what_it_became(stack, agency):
-    def polled():
-        feed = stack.http.get("/feeds/cap.xml?region=4105&min_level=orange").text
-        # Other tests' province-wide warnings are in this feed too.
-        (entry,) = (each for each in feedparser.parse(feed).entries if warning["id"] in each.link)
-        body = stack.http.get(entry.link).raise_for_status().content
-        assert "内部" not in feed + body.decode()
-        return body, read_alerts(body).alerts[0]
-
-    follower, area = stack.key("agency", "44"), geocode("4105")
-    warning = issue(agency, cap(area=area))
-    first_body, first = polled()
-    inner = {"scope": "Restricted", "headline": "内部", "severity": "Extreme", "area": area + geocode("4106")}
-    for minute, name in enumerate("uv", 1):
-        send(agency, cap(name, "Update", ["a"], minute, **inner))
-    body, cancel = polled()
-    assert (cancel.type, cancel.sent, cancel.lead.level) == ("Cancel", wire.at(1), "orange")
-    assert [each.regions for each in cancel.areas] == [("410500000000000",)]
-    assert [each.identifier for each in cancel.references] == [first.identifier]
-    assert "not an all-clear" in cancel.note
-    assert warning["id"] not in stack.http.get("/feeds/cap.xml?region=4106").text
-    for path in (f"/feeds/qxt342/{warning['id']}.xml", f"/warnings/{warning['id']}"):
-        assert stack.http.get(path).status_code == 404
-    send(agency, cap("w", "Update", ["v"], 3, area=area))
-    followed = (each.replace(b"410500000000", b"440500000000") for each in (first_body, body, polled()[0]))
-    assert [issue(follower, each)["state"] for each in followed] == ["active", "closed", "active"]
-
-
-def test_no_phone_number_or_signer_appears_on_a_public_route(stack):
-    key = stack.key("agency")
-    warnings = [issue(key, qxt()), issue(key, szdb(text="请联系 13700000000 转移。"))]
-    assert warnings[0]["details"]["alert"]["infos"][0]["signer"] == "签发员乙"
-    paths = [f"/feeds/{feed}" for feed in KEYLESS] + [f"/warnings/{each['id']}" for each in warnings]
-    paths += [f"/feeds/{dialect}/{each['id']}.xml" for dialect in DIALECTS for each in warnings]
-    text = "".join(stack.http.get(path).raise_for_status().text for path in paths)
-    assert "请联系" in text
-    for private in ("签发员乙", "制作员甲", "受众甲", "5550100", "13700000000", "13800000000", "G01"):
-        assert private not in text
-
-
 def test_a_shape_with_no_code_is_found_by_region_point_box_and_subscription(stack, agency):
     queue = subscribe(stack, "410102")
     drawn = issue(agency, cap(area=wire.AROUND_ZHENGZHOU))
@@ -300,68 +162,12 @@ def test_a_polled_hydrology_feed_makes_each_warning_once(agency):
     assert found == [("hydrology", ["411200000000000"], 1)] * 3
 
 
-def test_a_polling_hub_follows_a_county_warning_to_its_end(stack):
-    sender, follower = stack.key("county", "441823"), stack.key("agency", "44")
-    start, seen = county.ago(minutes=30), []
-    steps = [
-        ("准备转移", "新产生"),
-        ("准备转移", "已外部告警"),
-        ("立即转移", "已外部告警"),
-        ("立即转移", "关闭预警"),
-    ]
-    for minute, (grade, stage) in enumerate(steps):
-        record = county.warning("441823100201000", start, grade=grade, stage=stage)
-        county.send(sender, county.message("441823", county.ago(minutes=20 - minute), record))
-        feed = feedparser.parse(stack.http.get("/feeds/cap.xml?region=441823&min_level=orange").content)
-        assert not feed.bozo
-        for entry in feed.entries:
-            body = stack.http.get(entry.link).content
-            seen.append(read_alerts(body).alerts[0])
-            seen_as = issue(follower, body.replace(b"441823100201", b"441825100201"))
-    assert [(each.type, each.lead.level) for each in seen] == [
-        ("Alert", "orange"),
-        ("Update", "red"),
-        ("Cancel", "red"),
-    ]
-    assert [(each.identifier, each.sent) for each in seen[2].references] == [
-        (each.identifier, each.sent) for each in seen[:2]
-    ]
-    assert (seen_as["kind"], seen_as["state"], seen_as["version"]) == ("flash_flood", "closed", 3)
-    for dialect, name in (("qxt342", "MDWI_441823_MTDMS_RED_"), ("szdb128", "_11A51_RED_CANCLE.XML")):
-        answer = stack.http.get(f"/feeds/{dialect}/{seen[0].incidents}.xml")
-        wire.assert_valid(answer.content, SCHEMAS / f"{dialect}.xsd")
-        assert name in answer.headers["content-disposition"]
-
-
-def test_a_superseded_county_warning_is_cancelled_but_not_called_clear(stack):
-    sender = stack.key("county", "441826")
-    records = [county.warning("441826100201000", county.ago(minutes=30 - n), number=n) for n in (1, 2)]
-    county.send(sender, county.message("441826", county.ago(minutes=5), *records))
-    (old,) = [
-        each for each in sender.get("/v1/warnings?state=all").json()["items"] if each["state"] == "superseded"
-    ]
-    cancel = exported(stack, old)
-    assert (cancel.type, len(cancel.references), cancel.lead.all_clear) == ("Cancel", 1, False)
-    assert "not an all-clear" in cancel.note
-
-
-def test_an_update_of_something_unseen_goes_out_as_a_first_message(stack, agency):
-    warning = issue(agency, cap("u", "Update", ["never-came"]))
-    assert [exported(stack, warning, dialect).type for dialect in DIALECTS] == ["Alert"] * 3
-
-
 def test_a_sending_time_in_the_future_is_noted_and_does_not_outrank_the_cancel(agency):
     send(agency, cap())
     ahead = post(agency, cap("u", "Update", ["a"], 600))
     settle(agency, ahead)
     assert codes(ahead) == ["sent-in-future"]
     assert issue(agency, cap("c", "Cancel", ["a"], 2))["state"] == "closed"
-
-
-def test_a_dialect_whose_facts_are_missing_says_which(stack):
-    warning = issue(stack.key("agency"), cap(area="<circle>46,9 5</circle>"))
-    answer = stack.http.get(f"/feeds/szdb128/{warning['id']}.xml")
-    assert (warning["regions"], answer.status_code, "senderCode" in answer.text) == ([], 422, True)
 
 
 def test_attachments_are_checked_kept_and_published_except_the_approval(stack):
@@ -411,16 +217,6 @@ def test_a_registered_certificate_admits_signed_alerts_and_refuses_tampered_and_
     assert (codes(accepted), len(settle(agency, accepted)["warning_ids"])) == (["signature-verified"], 1)
     assert stack.admin.delete(path).status_code == 204
     assert post(agency, qxt(minute=1)).json()["status"] == "accepted"
-
-
-def test_outgoing_cap_is_signed_when_a_key_is_configured(new_stack):
-    hub = new_stack(env={"SHANHONG_CAP_SIGNING_SECRET": "cap-key", "SHANHONG_CAP_SENDER": "hub@example.cn"})
-    key, certificate = wire.key_and_certificate()
-    hub.aws("secretsmanager").create_secret(Name="cap-key", SecretString=key + certificate)
-    answer = hub.http.get(f"/feeds/cap/{issue(hub.admin, cap())['id']}.xml")
-    signed = signatures.verified(read_alerts(answer.content).root, [certificate], NOW)
-    assert signed.findtext(CAP + "sender") == "hub@example.cn"
-    assert hub.http.get(answer.url, headers={"If-None-Match": answer.headers["etag"]}).status_code == 304
 
 
 def test_the_trail_has_the_sending_the_size_the_recipients_and_the_first_reading(stack, agency):

@@ -19,8 +19,8 @@ from shanhong.services.partners import deliveries, robots, subscriptions
 from shanhong.store import topic
 from shanhong.store.collection import Key
 from shanhong.store.warnings import WARNINGS
+from tests.harness.alerts import issue
 from tests.mocks.robots import Robots
-from tests.stack.test_alert_exchange import issue
 from tests.unit.alerts.wire import cap, geocode
 
 REGION = "350921000000000"
